@@ -1,0 +1,1 @@
+"""The backends that ship with portable-fhrr, found through their entry points."""

@@ -1,0 +1,60 @@
+"""The error family. Each message gives the culprit, the limit and a remedy."""
+
+import difflib
+from collections.abc import Iterable
+
+
+class FHRRError(Exception):
+    """The base of every error that portable-fhrr raises."""
+
+
+class FHRRWarning(UserWarning):
+    """The base of every warning that portable-fhrr gives."""
+
+
+class InvalidValueError(FHRRError, ValueError):
+    """A value that cannot be used, or is past a limit."""
+
+
+class UnknownNameError(FHRRError, KeyError):
+    """A name that is not among the known ones."""
+
+    def __str__(self) -> str:
+        return str(self.args[0])  # KeyError would put the message in quotes
+
+
+class FileError(FHRRError):
+    """A file that cannot be read or written."""
+
+
+class NotInstalledError(FHRRError):
+    """A simulator, tool or optional package is missing."""
+
+
+class UnsupportedError(FHRRError):
+    """A backend cannot run this network, or cannot do what was asked of it."""
+
+
+class NotExecutedError(FHRRError):
+    """The network was mapped to hardware, but nothing executed it."""
+
+
+class SimulationError(FHRRError):
+    """A simulator crashed or gave no usable recording."""
+
+
+def brief(value: object, width: int = 60) -> str:
+    """The value's repr on one line, cut to fit a message."""
+    text = " ".join(repr(value).split())
+    return text if len(text) <= width else text[: width - 3] + "..."
+
+
+def unknown_name(kind: str, name: object, known: Iterable[str]) -> UnknownNameError:
+    """An error that suggests the nearest known name and lists the first few."""
+    names = list(known)
+    by_lower_case = {other.lower(): other for other in names}
+    nearest = difflib.get_close_matches(str(name).lower()[:200], by_lower_case, n=1, cutoff=0.5)
+    hint = f" Did you mean {by_lower_case[nearest[0]]!r}?" if nearest else ""
+    more = f" and {len(names) - 12} more" if len(names) > 12 else ""
+    choices = f"Choose from: {', '.join(names[:12])}{more}." if names else f"There is no {kind}."
+    return UnknownNameError(f"Unknown {kind} {brief(name)}.{hint} {choices}")

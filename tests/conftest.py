@@ -1,0 +1,33 @@
+import os
+from importlib.util import find_spec
+
+import pytest
+from hypothesis import settings
+
+import portable_fhrr as pf
+
+settings.register_profile("seeded", derandomize=True, database=None, deadline=None)
+settings.load_profile("seeded")
+
+
+def pytest_addoption(parser):
+    parser.addoption("--full", action="store_true", help="also run the tests marked `full`")
+
+
+def pytest_collection_modifyitems(config, items):
+    if not config.getoption("--full"):
+        slow = [item for item in items if item.get_closest_marker("full")]
+        config.hook.pytest_deselected(items=slow)
+        items[:] = [item for item in items if not item.get_closest_marker("full")]
+
+
+def pytest_runtest_setup(item):
+    """Skip what cannot run here, with the remedy. With PORTABLE_FHRR_REQUIRE_ALL, fail it."""
+    give_up = pytest.fail if os.environ.get("PORTABLE_FHRR_REQUIRE_ALL") else pytest.skip
+    for name in (name for mark in item.iter_markers("backend") for name in mark.args):
+        status = pf.get_backend(name).status()
+        if not status.ready:
+            give_up(f"{name}: {status.problem}. {status.remedy}")
+    for module in (module for mark in item.iter_markers("needs") for module in mark.args):
+        if find_spec(module) is None:
+            give_up(f'{module} is not installed. Run: pip install ".[all,oracles]" mpich')
