@@ -1,0 +1,111 @@
+"""The far end of a `Worker`: imports a simulator once, then runs one script per request.
+
+It is started as a file and imports nothing of ours. There are three kinds of process:
+
+    guard -> server -> job
+
+The server holds the imports and forks a job per request. The guard only waits, so it notices at
+once when the caller or the server is gone. It then ends the others and removes their files.
+"""
+
+import atexit
+import contextlib
+import gc
+import importlib
+import json
+import os
+import runpy
+import shutil
+import signal
+import sys
+import threading
+import traceback
+from pathlib import Path
+
+
+def run_python(arguments: list[str], folder: str) -> int:
+    """Do in this process what `python ARGUMENTS` does in `folder`, and return the exit status."""
+    sys.path.insert(0, folder)
+    try:
+        with contextlib.chdir(folder):
+            if arguments[0] == "-m":
+                sys.argv = arguments[1:]
+                runpy.run_module(arguments[1], run_name="__main__", alter_sys=True)
+            else:
+                sys.argv = arguments
+                runpy.run_path(str(Path(folder, arguments[0])), run_name="__main__")
+    except SystemExit as stop:
+        if isinstance(stop.code, int | None):
+            return stop.code or 0
+        print(stop.code, file=sys.stderr)
+        return 1
+    except BaseException:
+        traceback.print_exc()
+        return 1
+    finally:
+        sys.path.remove(folder)
+    return 0
+
+
+def run_forked(arguments: list[str], folder: str) -> int:
+    if job := os.fork():
+        return os.waitstatus_to_exitcode(os.waitpid(job, 0)[1])
+    status = 1
+    try:
+        # Only the job's own exit handlers run: the server's would undo what later jobs need.
+        atexit._clear()
+        status = run_python(arguments, folder)
+        atexit._run_exitfuncs()
+    finally:
+        os._exit(status)
+
+
+def serve(preload: list[str], fork: bool, marker: str) -> None:
+    with os.fdopen(os.dup(0)) as requests, Path(os.devnull).open() as nothing:
+        os.dup2(nothing.fileno(), 0)
+        gc.disable()  # imports make little garbage, and collecting it takes a tenth of their time
+        for module in preload:
+            importlib.import_module(module)
+        gc.freeze()  # else a job's first collection touches, and so copies, every page
+        gc.enable()
+        for line in requests:
+            status = (run_forked if fork else run_python)(**json.loads(line))
+            print(f"\n{marker} job {status}", flush=True)
+
+
+def guard(server: int, lifeline: int, marker: str) -> None:
+    def end_all() -> None:
+        with contextlib.suppress(ProcessLookupError, PermissionError):
+            os.killpg(server, signal.SIGKILL)
+
+    def watch_caller() -> None:
+        os.read(lifeline, 1)  # returns when the caller closes its end, or dies
+        end_all()
+
+    home = Path.cwd()
+    os.close(0)  # now the caller can tell from its pipes whether the server lives
+    signal.signal(signal.SIGTERM, lambda *_: end_all())
+    watcher = threading.Thread(target=watch_caller)
+    watcher.start()
+    status = os.waitstatus_to_exitcode(os.waitpid(server, 0)[1])
+    end_all()
+    with contextlib.suppress(BrokenPipeError):
+        os.write(1, f"\n{marker} server {status}\n".encode())
+    os.closerange(1, 3)
+    watcher.join()  # the caller may still be writing there
+    shutil.rmtree(home, ignore_errors=True)
+
+
+def main(preload: list[str], fork: bool, lifeline: int, marker: str) -> None:
+    server = os.fork()
+    with contextlib.suppress(ProcessLookupError, PermissionError):
+        os.setpgid(server, server)  # both do it, so the group exists whichever goes on first
+    if server:
+        guard(server, lifeline, marker)
+    else:
+        os.close(lifeline)
+        serve(preload, fork, marker)
+
+
+if __name__ == "__main__":
+    main(**json.loads(sys.argv[1]))
