@@ -1,6 +1,8 @@
 """The error family. Each message gives the culprit, the limit and a remedy."""
 
 import difflib
+import inspect
+import warnings
 from collections.abc import Iterable
 
 
@@ -41,6 +43,14 @@ class NotExecutedError(FHRRError):
 
 class SimulationError(FHRRError):
     """A simulator crashed or gave no usable recording."""
+
+
+def warn(message: str) -> None:
+    """Give a warning that points at the caller's line, not at ours."""
+    level, frame = 1, inspect.currentframe()
+    while frame is not None and frame.f_globals.get("__name__", "").startswith("portable_fhrr."):
+        level, frame = level + 1, frame.f_back
+    warnings.warn(message, FHRRWarning, stacklevel=level)
 
 
 def brief(value: object, width: int = 60) -> str:

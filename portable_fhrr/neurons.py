@@ -11,8 +11,6 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import ClassVar
 
-import numpy as np
-
 from . import algebra
 from .arrays import Complex, Floats
 
@@ -58,7 +56,7 @@ class Operation(Neuron, ABC):
 
 @dataclass(frozen=True, eq=False)
 class PhaseSum(Operation):
-    """Counts up until the first spike of a cycle, holds, and counts down from the second."""
+    """Times each port's spike from the start of the cycle, and fires at the sum of the two."""
 
     kind = "phase-sum"
     ports = ("a", "b")
@@ -128,7 +126,7 @@ class CleanupWords(Neuron):
     """The paper's H, a resonator per word. The better its word matches G, the sooner it fires.
 
     A cell stays silent if its similarity is not above `threshold`, or if inhibition comes first.
-    One that has fired goes on firing at phase 0 until the clock clears it.
+    The winner goes on firing at phase 0 until the clock clears it.
     """
 
     kind = "cleanup-words"

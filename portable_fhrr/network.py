@@ -1,0 +1,280 @@
+"""A computation as a graph of spiking-phasor populations."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from types import MappingProxyType
+from typing import TYPE_CHECKING
+
+from numpy.typing import ArrayLike
+
+from . import limits, neurons
+from .arrays import Complex
+from .errors import InvalidValueError, brief
+from .graph import Population, Projection, Tap
+from .signals import Signal
+from .space import Space
+from .stimulus import Stimulus, stimulus_of, vector_of
+from .vectors import require_dimensions
+from .vocabulary import Vocabulary
+from .wiring import Wiring
+
+if TYPE_CHECKING:
+    import networkx as nx
+
+    InputValue = ArrayLike | str | Sequence[ArrayLike | str]
+
+
+@dataclass(frozen=True, eq=False)
+class Output:
+    """Where an answer is read, and what it is decoded with."""
+
+    tap: Tap
+    decode: Vocabulary | Space | None
+
+
+@dataclass(frozen=True, eq=False)
+class Cleanup:
+    """A clean-up as a whole. The last three fields name its populations: G, H and the inhibitor."""
+
+    source: Projection
+    words: Complex
+    threshold: float
+    elements: str
+    scores: str
+    inhibitor: str
+
+
+class Network:
+    """Inputs, constants and states, the operations on them, and named outputs.
+
+    `frequency` is that of the cycle, in Hz. `steps` is the length of a run that neither the inputs
+    nor the caller set.
+    """
+
+    def __init__(
+        self,
+        dimensions: int | None = None,
+        vocabulary: Vocabulary | Mapping[str, ArrayLike] | None = None,
+        frequency: float = 10.0,
+        *,
+        steps: int | None = None,
+    ) -> None:
+        if vocabulary is not None and not isinstance(vocabulary, Vocabulary):
+            vocabulary = Vocabulary(vocabulary)
+        if dimensions is None and vocabulary is not None:
+            dimensions = vocabulary.dimensions
+        self.dimensions = limits.dimension_count(dimensions)
+        if vocabulary is not None:
+            require_dimensions(vocabulary.dimensions, self.dimensions, "The vocabulary")
+        self.vocabulary: Vocabulary | None = vocabulary
+        self.frequency = limits.real_number(frequency, "frequency (Hz)", *limits.FREQUENCIES)
+        self.steps = None if steps is None else limits.step_count(steps)
+        #: The name of the clock population, once a clean-up or a state has needed one.
+        self.clock: str | None = None
+        self._populations: dict[str, Population] = {}
+        self._afferents: dict[str, list[Projection]] = {}
+        self._inputs: dict[str, Stimulus | None] = {}
+        self._outputs: dict[str, Output] = {}
+        self._neurons = self._synapses = 0
+        self._graph: nx.MultiDiGraph[str] | None = None
+        self._wiring = Wiring(self)
+
+    def input(
+        self, name: str, default: InputValue | None = None, *, dimensions: int | None = None
+    ) -> Signal:
+        """A source whose value each run gives. `default` is stored with the network."""
+        self._require_unused(name, "input", self._populations)
+        size = self.dimensions if dimensions is None else limits.dimension_count(dimensions)
+        what = f"The default of input {name!r}"
+        stored = None if default is None else stimulus_of(default, what, size, self.vocabulary)
+        self._add([Population(name, neurons.Input(), size)], [])
+        self._inputs[name] = stored
+        return self._signal(Tap(name))
+
+    def constant(self, value: ArrayLike | str, *, dimensions: int | None = None) -> Signal:
+        """A source that holds one vector or expression for good."""
+        size = self.dimensions if dimensions is None else limits.dimension_count(dimensions)
+        vector = vector_of(value, "The constant", size, self.vocabulary)
+        return self._signal(self._wiring.constant(vector))
+
+    def state(
+        self, name: str, initial: ArrayLike | str, *, dimensions: int | None = None
+    ) -> Signal:
+        """Holds `initial` in the first step, then what `update` gave it in the step before."""
+        self._require_unused(name, "state", self._populations)
+        size = self.dimensions if dimensions is None else limits.dimension_count(dimensions)
+        vector = vector_of(initial, f"The initial value of state {name!r}", size, self.vocabulary)
+        ticks = self._wiring.ticks(name, size)
+        self._require_unused(name, "state", self._populations)  # the clock may have taken it
+        self._add([Population(name, neurons.State(vector), size)], [ticks])
+        return self._signal(Tap(name))
+
+    def update(self, state: Signal, signal: Signal | ArrayLike | str) -> None:
+        """Give a state its next value. Where that is silent, the state keeps its own."""
+        held = self._state_of(state)
+        if self.afferents(held.name, "update"):
+            raise InvalidValueError(
+                f"State {held.name!r} already has an update, and can have only one. "
+                "Combine the two signals, and update it once."
+            )
+        what = f"The update of state {held.name!r}"
+        source = self._own(signal, what, held.size)._closed
+        self._add([], [Projection(source.population, held.name, "update", index=source.index)])
+
+    def output(
+        self, name: str, signal: Signal | ArrayLike | str, decode: Vocabulary | Space | None = None
+    ) -> None:
+        """Name an answer. It is decoded with `decode`, or else with the network's words."""
+        self._require_unused(name, "output", self._outputs)
+        if not isinstance(decode, Vocabulary | Space | None):
+            raise InvalidValueError(
+                f"Output {name!r}: decode is {brief(decode)}. Give a Vocabulary or a Space."
+            )
+        answer = self._own(
+            signal, f"Output {name!r}", None if decode is None else decode.dimensions
+        )
+        if decode is None:
+            fits = self.vocabulary is not None and self.dimensions == answer.dimensions
+            decode = self.vocabulary if fits else answer._chosen_from
+        self._outputs[name] = Output(answer._closed, decode)
+
+    @property
+    def period(self) -> float:
+        """The length of a cycle, in ms."""
+        return 1000 / self.frequency
+
+    @property
+    def inputs(self) -> Mapping[str, Stimulus | None]:
+        """The inputs by name, with their stored defaults."""
+        return MappingProxyType(self._inputs)
+
+    @property
+    def outputs(self) -> Mapping[str, Output]:
+        return MappingProxyType(self._outputs)
+
+    @property
+    def populations(self) -> Mapping[str, Population]:
+        """In order of creation: each follows what it hears, but for updates and in clean-ups."""
+        return MappingProxyType(self._populations)
+
+    @property
+    def neuron_count(self) -> int:
+        """All cells, with sources and the clock."""
+        return self._neurons
+
+    @property
+    def synapse_count(self) -> int:
+        return self._synapses
+
+    @property
+    def graph(self) -> nx.MultiDiGraph[str]:
+        """Each node has a `population` and each edge a `projection`. The graph is read-only."""
+        if self._graph is None:
+            import networkx as nx  # importing it takes longer than most runs
+
+            graph: nx.MultiDiGraph[str] = nx.MultiDiGraph()
+            for name, population in self._populations.items():
+                graph.add_node(name, population=population)
+            for name, projections in self._afferents.items():
+                for projection in projections:
+                    graph.add_edge(projection.pre, name, projection=projection)
+            self._graph = nx.freeze(graph)
+        return self._graph
+
+    def afferents(self, name: str, port: str | None = None) -> list[Projection]:
+        """The projections onto a population, or onto one of its ports."""
+        return [p for p in self._afferents[name] if port in (None, p.port)]
+
+    def cleanup_of(self, elements: str) -> Cleanup:
+        """The clean-up whose G is the population `elements`."""
+        (source,) = self.afferents(elements, "input")
+        (feedback,) = self.afferents(elements, "feedback")
+        (inhibition,) = self.afferents(feedback.pre, "inhibition")
+        words = self._populations[feedback.pre].neuron
+        assert isinstance(words, neurons.CleanupWords)
+        return Cleanup(
+            source, feedback.gain.T, words.threshold, elements, feedback.pre, inhibition.pre
+        )
+
+    def __repr__(self) -> str:
+        return (
+            f"<Network of {self.neuron_count:,} neurons in {len(self._populations):,} populations, "
+            f"{self.dimensions} dimensions at {self.frequency:g} Hz: "
+            f"({', '.join(self._inputs)}) -> ({', '.join(self._outputs)})>"
+        )
+
+    def _add(self, populations: Sequence[Population], projections: Sequence[Projection]) -> None:
+        """Add them all or, past a limit, none."""
+        sizes = {population.name: population.size for population in populations}
+        synapses = sum(
+            p.synapse_count(sizes.get(p.post) or self._populations[p.post].size)
+            for p in projections
+        )
+        culprit = next(iter(sizes)) if sizes else projections[0].post
+        self._require_room(culprit, len(sizes), sum(sizes.values()), synapses)
+        for population in populations:
+            self._populations[population.name] = population
+            self._afferents[population.name] = []
+            if isinstance(population.neuron, neurons.Clock):
+                self.clock = population.name
+        for projection in projections:
+            self._afferents[projection.post].append(projection)
+        self._neurons += sum(sizes.values())
+        self._synapses += synapses
+        self._graph = None
+
+    def _require_room(self, name: str, populations: int, cells: int, synapses: int) -> None:
+        culprit = f"The network with {name!r}"
+        limits.POPULATIONS.check(len(self._populations) + populations, culprit)
+        limits.NEURONS.check(self._neurons + cells, culprit)
+        limits.SYNAPSES.check(self._synapses + synapses, culprit)
+
+    def _signal(self, tap: Tap) -> Signal:
+        return Signal(self._wiring, ((1.0, tap),))
+
+    def _own(self, value: object, what: str, size: int | None) -> Signal:
+        """A signal of this network. An array or an expression becomes a constant."""
+        if not isinstance(value, Signal):
+            vector = vector_of(value, what, size or self.dimensions, self.vocabulary)
+            return self._signal(self._wiring.constant(vector))
+        value._require_network(self, what)
+        require_dimensions(value.dimensions, size or value.dimensions, what)
+        return value
+
+    def _state_of(self, signal: object) -> Population:
+        if isinstance(signal, Signal):
+            signal._require_network(self, "update: the state")
+            (weight, tap), *others = signal._terms
+            population = self._populations[tap.population]
+            unchanged = weight == 1 and tap.index is None and not others
+            if unchanged and isinstance(population.neuron, neurons.State):
+                return population
+        raise InvalidValueError(
+            f"update: {brief(signal)} is not a state, and every loop must pass through one. "
+            "Pass what net.state returned, unchanged."
+        )
+
+    @staticmethod
+    def _require_unused(name: object, kind: str, taken: Mapping[str, object]) -> None:
+        if not isinstance(name, str) or not name.strip() or not name.isprintable():
+            raise InvalidValueError(f"The {kind}'s name is {brief(name)}. Give one line of text.")
+        if name in taken:
+            raise InvalidValueError(f"The name {name!r} is taken. Give this {kind} another.")
+
+
+def require_complete(network: object) -> None:
+    """Refuse anything but a network that can be run and saved."""
+    if not isinstance(network, Network):
+        raise InvalidValueError(
+            f"{brief(network)} is not a network. Build one with pf.Network, or use pf.load."
+        )
+    for name, population in network.populations.items():
+        if isinstance(population.neuron, neurons.State) and not network.afferents(name, "update"):
+            raise InvalidValueError(
+                f"State {name!r} has no update, and needs exactly one. "
+                "Call net.update(state, signal), or make it a constant."
+            )
+    if not network.outputs:
+        raise InvalidValueError("The network has no output. Call net.output(name, signal).")

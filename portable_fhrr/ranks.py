@@ -1,0 +1,27 @@
+"""This process's place in an MPI job, from the launcher's environment. MPI is not imported."""
+
+import os
+
+# The variables for rank and size: MPICH and Intel MPI, Open MPI, MVAPICH, then Slurm's srun.
+_LAUNCHERS = (
+    ("PMI_RANK", "PMI_SIZE"),
+    ("OMPI_COMM_WORLD_RANK", "OMPI_COMM_WORLD_SIZE"),
+    ("MV2_COMM_WORLD_RANK", "MV2_COMM_WORLD_SIZE"),
+    ("PMIX_RANK", "SLURM_STEP_NUM_TASKS"),
+)
+
+
+def _place() -> tuple[int, int]:
+    for names in _LAUNCHERS:
+        own, count = (os.environ.get(name, "") for name in names)
+        if own.isdecimal() and count.isdecimal():
+            return int(own), int(count)
+    return 0, 1
+
+
+def rank() -> int:
+    return _place()[0]
+
+
+def rank_count() -> int:
+    return _place()[1]

@@ -1,0 +1,38 @@
+"""Which populations a run keeps."""
+
+from collections.abc import Iterable
+
+from . import limits, neurons
+from .errors import InvalidValueError, brief, unknown_name
+from .network import Network
+
+#: These carry no vector, and a lowering is free to do their job in another way.
+_INTERNAL = (neurons.Clock, neurons.CleanupWords, neurons.CleanupInhibitor)
+
+
+def carriers(network: Network) -> list[str]:
+    """The populations that carry a vector, in order of creation."""
+    return [n for n, p in network.populations.items() if not isinstance(p.neuron, _INTERNAL)]
+
+
+def to_record(network: Network, record: str | Iterable[str] | None, steps: int) -> tuple[str, ...]:
+    """The populations behind the outputs, and those that `record` asks for."""
+    known = carriers(network)
+    if not isinstance(record, str | Iterable | None):
+        raise InvalidValueError(f'record is {brief(record)}. Give "all", or a list of names.')
+    if isinstance(record, str):
+        record = known if record == "all" else [record]
+    wanted = {output.tap.population for output in network.outputs.values()}
+    recordable = set(known)
+    for name in () if record is None else record:
+        if name in recordable:
+            wanted.add(name)
+        elif name not in network.outputs:
+            raise unknown_name("population to record", name, known)
+    names = tuple(name for name in known if name in wanted)
+    limits.VALUES.check(steps * cell_count(network, names), f"The record of {steps:,} steps")
+    return names
+
+
+def cell_count(network: Network, names: Iterable[str]) -> int:
+    return sum(network.populations[name].size for name in names)

@@ -1,0 +1,176 @@
+"""What a run gave: vectors, the words or points that they stand for, and the spikes."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Mapping
+from typing import TypeVar
+
+import numpy as np
+
+from . import algebra, decoding
+from .arrays import Complex, Floats, Ints
+from .backend import Recording, Spikes, Timing
+from .errors import InvalidValueError, unknown_name
+from .graph import Tap
+from .network import Network, Output
+from .space import Space
+from .stimulus import Stimulus
+from .vocabulary import Vocabulary
+
+Decoder = TypeVar("Decoder", Vocabulary, Space)
+
+
+class Answers(Mapping[str, Complex]):
+    """Maps each output's name to its vectors, of shape (steps, dimensions).
+
+    The name of a recorded population works wherever that of an output does.
+    """
+
+    #: What gave these answers.
+    backend = "algebra"
+
+    def __init__(
+        self,
+        network: Network,
+        stimuli: Mapping[str, Stimulus],
+        steps: int,
+        vectors: Mapping[str, Complex],
+    ) -> None:
+        self.network = network
+        self.steps = steps
+        self._stimuli = stimuli
+        self._outputs = dict(network.outputs)
+        self._vectors = dict(vectors)
+        #: The populations that were kept.
+        self.recorded = tuple(vectors)
+
+    def __getitem__(self, name: str) -> Complex:
+        tap = self._output(name).tap
+        return tap.read(self._population(tap.population)).copy()
+
+    def __iter__(self) -> Iterator[str]:
+        return iter(self._outputs)
+
+    def __len__(self) -> int:
+        return len(self._outputs)
+
+    def symbols(self, name: str) -> list[str | None]:
+        """The nearest word in each step, or None where the output is silent."""
+        words, vectors = self._decoder(name, Vocabulary), self[name]
+        names, nearest = list(words), algebra.scores(vectors, words.vectors).argmax(axis=1)
+        return [names[k] if row.any() else None for k, row in zip(nearest, vectors, strict=True)]
+
+    def positions(self, name: str) -> Floats:
+        """The best-fitting point in each step, NaN where silent: (steps,) or (steps, axes)."""
+        return self._decoder(name, Space).decode(self[name])
+
+    def similarity(self, name: str) -> Floats:
+        """In each step, the similarity to that nearest word or point. It is 0 where silent."""
+        decoder = self._output(name).decode
+        if isinstance(decoder, Space):
+            points = np.nan_to_num(self.positions(name))
+            return algebra.similarity(self[name], decoder.encode(points))
+        words = self._decoder(name, Vocabulary)
+        return np.asarray(algebra.scores(self[name], words.vectors).max(axis=1))
+
+    def silent(self, name: str) -> Ints:
+        """In each step, the number of elements that are silent."""
+        return np.asarray(np.count_nonzero(self[name] == 0, axis=1))
+
+    def __eq__(self, other: object) -> bool:
+        if not isinstance(other, Answers):
+            return NotImplemented
+        return list(self) == list(other) and all(np.array_equal(self[n], other[n]) for n in self)
+
+    def __repr__(self) -> str:
+        outputs = "; ".join(f"{name}: {self._preview(name)}" for name in self)
+        steps = f"{self.steps} step{'s' * (self.steps != 1)}"
+        return f"<{type(self).__name__} of {steps} on {self.backend}; {outputs}>"
+
+    def _preview(self, name: str, most: int = 8) -> str:
+        decoder = self._outputs[name].decode
+        if decoder is None:
+            return f"{self[name].shape[1]} dimensions"
+        if isinstance(decoder, Space):
+            shown = [str(point.round(3)) for point in decoder.decode(self[name][:most])]
+        else:
+            shown = [symbol or "-" for symbol in self.symbols(name)[:most]]
+        return ", ".join(shown + ["..."] * (self.steps > most))
+
+    def _population(self, name: str) -> Complex:
+        """The vectors of a recorded population, even where an output has the same name."""
+        return self._vectors[name]
+
+    def _output(self, name: str) -> Output:
+        if name in self._outputs:
+            return self._outputs[name]
+        if name not in self.recorded:
+            error = unknown_name("output", name, self._outputs)
+            if name in self.network.populations:
+                error = type(error)(f'{name!r} was not recorded. Run with record="all".')
+            raise error
+        fits = self.network.populations[name].size == self.network.dimensions
+        return Output(Tap(name), self.network.vocabulary if fits else None)
+
+    def _decoder(self, name: str, kind: type[Decoder]) -> Decoder:
+        decoder = self._output(name).decode
+        if isinstance(decoder, kind):
+            return decoder
+        other = "positions" if kind is Vocabulary else "symbols"
+        remedy = (
+            "Pass one as decode= to net.output." if decoder is None else f"Ask for its {other}."
+        )
+        raise InvalidValueError(f"Output {name!r} is not decoded by a {kind.__name__}. {remedy}")
+
+
+class Result(Answers):
+    """Answers that were decoded from a backend's spikes."""
+
+    def __init__(
+        self,
+        network: Network,
+        stimuli: Mapping[str, Stimulus],
+        steps: int,
+        backend: str,
+        timing: Timing,
+        recording: Recording,
+    ) -> None:
+        super().__init__(network, stimuli, steps, {})
+        self.backend = backend
+        self.timing = timing
+        self.recorded = tuple(recording.spikes)
+        #: The platform's complaints, such as dropped packets.
+        self.faults = recording.faults
+        self._recording = recording
+
+    @property
+    def period(self) -> float:
+        """The length of a cycle, in ms."""
+        return self.network.period
+
+    @property
+    def step_times(self) -> Floats:
+        """The start and end of each step in ms, of shape (steps, 2)."""
+        first = self.timing.lead + self.timing.step * np.arange(self.steps)
+        return np.asarray(np.stack([first, first + self.timing.step], axis=1) * self.period)
+
+    @property
+    def read_times(self) -> Floats:
+        """The same for the cycles at the end of each step, from which its answer is read."""
+        return np.asarray(self.step_times + np.array([self.timing.settle * self.period, 0]))
+
+    def spikes(self, name: str) -> Spikes:
+        """The neuron indices and the times in ms, in order of time."""
+        tap = self._output(name).tap
+        cells, times = self._recording.spikes[tap.population]
+        indices = cells if tap.index is None else np.argsort(tap.index)[cells]
+        order = np.lexsort((indices, times))
+        return Spikes(indices[order], times[order])
+
+    def _population(self, name: str) -> Complex:
+        if name not in self._vectors:
+            spikes, size = self._recording.spikes[name], self.network.populations[name].size
+            self._vectors[name] = decoding.decode(
+                spikes, size, self.timing, self.steps, self.period
+            )
+        return self._vectors[name]

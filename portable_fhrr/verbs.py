@@ -1,0 +1,202 @@
+"""The public verbs. On arrays each computes; on signals it adds neurons with the same meaning."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Mapping, Sequence
+from typing import TYPE_CHECKING, Any, overload
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from . import algebra, limits
+from .arrays import Complex, Floats
+from .errors import InvalidValueError, brief, warn
+from .signals import Signal
+from .space import Space
+from .sums import Operations, Sum
+from .threshold import chance_level
+from .vectors import (
+    as_array_of_vectors,
+    as_matrix,
+    as_permutation,
+    as_vectors,
+    require_dimensions,
+)
+from .vocabulary import Vocabulary
+
+if TYPE_CHECKING:
+    Operand = Signal | ArrayLike
+    Shift = int | Sequence[int] | ArrayLike
+    Words = Vocabulary | Space | Mapping[str, ArrayLike] | ArrayLike
+
+
+class _Call:
+    """The checked operands of one call. Nothing is added to a network until they are asked for."""
+
+    def __init__(self, verb: str, *values: object) -> None:
+        self._lead = next((value for value in values if isinstance(value, Sum)), None)
+        check = as_vectors if self._lead is None else self._lead._check
+        self._operands: list[Any] = [
+            check(value, f"{verb}: operand {number}") for number, value in enumerate(values, 1)
+        ]
+        self.operations: Operations[Any] = algebra
+        if self._lead is None:
+            _require_same_shape(verb, self._operands)
+            self.dimensions: int = self._operands[0].shape[-1]
+        else:
+            self.operations, self.dimensions = self._lead._operations, self._lead.dimensions
+
+    def operands(self) -> list[Any]:
+        if self._lead is None:
+            return self._operands
+        return [self._lead._lift(operand)._closed for operand in self._operands]
+
+    def result(self, value: Any) -> Any:
+        return value if self._lead is None else self._lead._of(value)
+
+
+def _require_same_shape(verb: str, arrays: Sequence[Complex]) -> None:
+    shape = arrays[0].shape
+    for number, array in enumerate(arrays[1:], 2):
+        require_dimensions(array.shape[-1], shape[-1], f"{verb}: operand {number}")
+        try:
+            shape = np.broadcast_shapes(shape, array.shape)
+        except ValueError:
+            raise InvalidValueError(
+                f"{verb}: operand {number} has the shape {array.shape}, which does not fit "
+                f"{shape}. Give single vectors, or sequences of one length."
+            ) from None
+
+
+@overload
+def bind(a: Signal, b: Operand) -> Signal: ...
+@overload
+def bind(a: ArrayLike, b: Signal) -> Signal: ...
+@overload
+def bind(a: ArrayLike, b: ArrayLike) -> Complex: ...
+def bind(a: Operand, b: Operand) -> Any:
+    """Add the phases: `a * b`. An element is silent if either is."""
+    call = _Call("bind", a, b)
+    return call.result(call.operations.bind(*call.operands()))
+
+
+@overload
+def unbind(a: Signal, b: Operand) -> Signal: ...
+@overload
+def unbind(a: ArrayLike, b: Signal) -> Signal: ...
+@overload
+def unbind(a: ArrayLike, b: ArrayLike) -> Complex: ...
+def unbind(a: Operand, b: Operand) -> Any:
+    """Subtract the phases: `a * conj(b)`. An element is silent if either is."""
+    call = _Call("unbind", a, b)
+    return call.result(call.operations.unbind(*call.operands()))
+
+
+@overload
+def invert(a: Signal) -> Signal: ...
+@overload
+def invert(a: ArrayLike) -> Complex: ...
+def invert(a: Operand) -> Any:
+    """Negate the phases: `conj(a)`."""
+    call = _Call("invert", a)
+    return call.result(call.operations.invert(*call.operands()))
+
+
+@overload
+def power(a: Signal, alpha: float) -> Signal: ...
+@overload
+def power(a: ArrayLike, alpha: float) -> Complex: ...
+def power(a: Operand, alpha: float) -> Any:
+    """Multiply each phase, read in (-pi, pi], by `alpha`."""
+    call, exponent = _Call("power", a), limits.exponent(alpha)
+    return call.result(call.operations.power(call.operands()[0], exponent))
+
+
+@overload
+def bundle(first: Signal, /, *xs: Operand, weights: ArrayLike | None = None) -> Signal: ...
+@overload
+def bundle(*xs: ArrayLike, weights: ArrayLike | None = None) -> Complex: ...
+@overload
+def bundle(*xs: Operand, weights: ArrayLike | None = None) -> Signal | Complex: ...
+def bundle(*xs: Operand, weights: ArrayLike | None = None) -> Any:
+    """The phase of the weighted sum, silent where it cancels. Silent elements drop out."""
+    if not xs:
+        raise InvalidValueError("bundle: there is nothing to bundle. Give one vector or more.")
+    call = _Call("bundle", *xs)
+    given = [1.0] * len(xs) if weights is None else weights
+    factors = [limits.weight(weight) for weight in given] if isinstance(given, Iterable) else []
+    if len(factors) != len(xs):
+        raise InvalidValueError(
+            f"bundle: the weights {brief(weights)} do not match the {len(xs)} operands. "
+            "Give one weight for each."
+        )
+    for x in xs:
+        if isinstance(x, Sum) and len(x._terms) == 1 and abs(x._terms[0][0]) not in (0, 1):
+            warn("bundle: a number times an operand does not weight it here. Use weights=[...].")
+    return call.result(call.operations.bundle(call.operands(), factors))
+
+
+@overload
+def permute(a: Signal, shift: Shift = 1) -> Signal: ...
+@overload
+def permute(a: ArrayLike, shift: Shift = 1) -> Complex: ...
+def permute(a: Operand, shift: Shift = 1) -> Any:
+    """`out[k] = a[k + shift]`, around the end; for an index array, `out[k] = a[shift[k]]`."""
+    call = _Call("permute", a)
+    index = as_permutation(shift, call.dimensions)
+    return call.result(call.operations.permute(call.operands()[0], index))
+
+
+@overload
+def transform(x: Signal, matrix: ArrayLike) -> Signal: ...
+@overload
+def transform(x: ArrayLike, matrix: ArrayLike) -> Complex: ...
+def transform(x: Operand, matrix: ArrayLike) -> Any:
+    """The phase of `matrix @ x`, silent where a row cancels. It may change the dimension."""
+    call = _Call("transform", x)
+    gains = as_matrix(matrix, call.dimensions)
+    return call.result(call.operations.transform(call.operands()[0], gains))
+
+
+@overload
+def cleanup(x: Signal, words: Words, threshold: float | None = None) -> Signal: ...
+@overload
+def cleanup(x: ArrayLike, words: Words, threshold: float | None = None) -> Complex: ...
+def cleanup(x: Operand, words: Words, threshold: float | None = None) -> Any:
+    """The word most similar to `x`, or silence if none is above the threshold.
+
+    The default threshold is the level that a random vector passes once in 100.
+    Given a `Space` for `words`, the answer is the point of the space that fits `x` best.
+    """
+    call = _Call("cleanup", x)
+    if threshold is not None:
+        threshold = limits.real_number(threshold, "cleanup: the threshold", -1, 1)
+    if isinstance(words, Mapping) and not isinstance(words, Vocabulary):
+        words = Vocabulary(words)
+    if isinstance(words, Space):
+        from .space_cleanup import onto_space  # it is written in these verbs
+
+        require_dimensions(words.dimensions, call.dimensions, "cleanup: the space")
+        cleaned = onto_space(call.result(call.operands()[0]), words, threshold)
+    else:
+        table = words.vectors if isinstance(words, Vocabulary) else words
+        table = as_vectors(table, "cleanup: the table of words", call.dimensions)
+        table = table.reshape(-1, call.dimensions)
+        level = chance_level(call.dimensions, len(table)) if threshold is None else threshold
+        cleaned = call.result(call.operations.cleanup(call.operands()[0], table, level))
+    if isinstance(cleaned, Signal) and isinstance(words, Vocabulary | Space):
+        cleaned._chosen_from = words
+    return cleaned
+
+
+def similarity(a: ArrayLike, b: ArrayLike) -> Any:
+    """The mean of `real(a * conj(b))`: a float for two vectors, an array for sequences."""
+    if isinstance(a, Signal) or isinstance(b, Signal):
+        raise InvalidValueError(
+            "similarity takes arrays, not signals. Make the signal an output, run the network, "
+            "and compare the result."
+        )
+    arrays = [as_array_of_vectors(v, f"similarity: operand {k}") for k, v in enumerate((a, b), 1)]
+    _require_same_shape("similarity", arrays)
+    mean: Floats = algebra.similarity(*arrays)
+    return mean if mean.ndim else float(mean)
