@@ -1,0 +1,38 @@
+"""When each kind of cell fires, given when it heard its spikes. All times are in cycles."""
+
+import numpy as np
+
+from portable_fhrr import algebra
+from portable_fhrr.arrays import Complex, Floats
+from portable_fhrr.cycle import fractions_of, wrap
+
+
+def phase_sum(a: Floats, b: Floats) -> Floats:
+    return wrap(a + b)
+
+
+def phase_subtraction(a: Floats, b: Floats) -> Floats:
+    return wrap(a - b)
+
+
+def phase_multiplication(time: Floats, exponent: float) -> Floats:
+    on_the_cut = np.abs(time - 0.5) <= algebra.CUT / (2 * np.pi)
+    return wrap(exponent * np.where(on_the_cut, 0.5, time - (time > 0.5)))
+
+
+def phase_averaging(a: Floats, b: Floats) -> Floats:
+    arc = b - a - np.round(b - a)
+    midway = np.where(np.cos(np.pi * arc) < algebra.CANCELLED, np.nan, a + arc / 2)
+    return wrap(np.where(np.isnan(arc), np.fmax(a, b), midway))
+
+
+def resonator(oscillation: Complex, total_weight: Floats) -> Floats:
+    """At the oscillation's peak, unless the kicks have cancelled."""
+    return fractions_of(algebra.phase_of_sum(oscillation, total_weight))
+
+
+def consensus(windows: Floats) -> Floats:
+    """Of each cell's spikes in several windows, the one that agrees best with the others."""
+    agreement = np.nansum(np.cos(2 * np.pi * (windows - windows[:, np.newaxis])), axis=0)
+    best = np.where(np.isnan(windows), -np.inf, agreement).argmax(axis=0)
+    return wrap(np.take_along_axis(windows, best[np.newaxis], axis=0)[0])
