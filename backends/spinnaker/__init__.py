@@ -1,0 +1,1 @@
+"""SpiNNaker through sPyNNaker: on a board, or on sPyNNaker's binaries under an emulator."""

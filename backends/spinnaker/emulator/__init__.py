@@ -1,0 +1,11 @@
+"""Executes sPyNNaker's own ARM binaries under Unicorn, without a board.
+
+    python -m emulator script.py
+
+runs an ordinary sPyNNaker script. Time is ideal: instructions, DMA and packets take none, so this
+tests the arithmetic and the mapping, not real-time behaviour. Nothing here opens a socket.
+
+From the bottom up: `processor`, `devices` and `core` are one core; `chip`, `router` and `board`
+are the machine; `transceiver` and `loader` present it to sPyNNaker. The package imports nothing
+from outside itself but sPyNNaker and Unicorn, so a copy of this folder works anywhere.
+"""

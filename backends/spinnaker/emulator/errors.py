@@ -1,0 +1,5 @@
+"""The emulator's one error."""
+
+
+class EmulationError(RuntimeError):
+    """A core crashed, hung or touched hardware that is not modelled."""

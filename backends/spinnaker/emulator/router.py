@@ -1,0 +1,55 @@
+"""The routers of all chips, following the tables that sPyNNaker made."""
+
+from collections import Counter
+from dataclasses import dataclass, field
+
+from spynnaker.pyNN.data import SpynnakerDataView as View
+
+from .chip import XY
+
+XYP = tuple[int, int, int]
+
+
+@dataclass
+class Route:
+    """Where the packets with one key go from one chip, and how many have."""
+
+    cores: list[XYP] = field(default_factory=list)
+    packets: int = 0
+    #: False if the first router has no entry for the key, and so discards its packets.
+    known: bool = True
+
+
+class Routers:
+    def __init__(self) -> None:
+        self._routes: dict[tuple[XY, int], Route] = {}
+        #: Packets lost as if to congestion, by chip.
+        self.dropped: Counter[XY] = Counter()
+
+    def send(self, xy: XY, key: int) -> list[XYP]:
+        """The cores that receive this packet."""
+        route = self._routes.get((xy, key))
+        if route is None:
+            route = self._routes[xy, key] = Route()
+            self._follow(route, xy, key, None)
+        route.packets += 1
+        return route.cores
+
+    def unroutable(self, xy: XY) -> int:
+        """How many packets from this chip's own cores matched no entry."""
+        return sum(r.packets for (at, _), r in self._routes.items() if at == xy and not r.known)
+
+    def _follow(self, route: Route, xy: XY, key: int, heading: int | None) -> None:
+        """The first matching entry wins. Without one, a packet goes straight on."""
+        table = View.get_uncompressed().get_routing_table_for_chip(*xy)
+        for entry in table.multicast_routing_entries if table else ():
+            if key & entry.mask == entry.key:
+                route.cores += [(*xy, p) for p in sorted(entry.processor_ids)]
+                links = sorted(entry.link_ids)
+                break
+        else:
+            route.known &= heading is not None
+            links = [] if heading is None else [heading]
+        for number in links:
+            if link := View.get_chip_at(*xy).router.get_link(number):
+                self._follow(route, (link.destination_x, link.destination_y), key, number)

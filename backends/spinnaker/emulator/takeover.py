@@ -1,0 +1,39 @@
+"""Redirects sPyNNaker, for the rest of this process, from the user's board to an emulated one."""
+
+import sqlite3
+from pathlib import Path
+from typing import Any
+
+import pyNN.spiNNaker
+import spynnaker.pyNN
+from spinn_utilities import conf_loader, config_holder
+
+from . import loader
+from .observers import Observer
+
+CONFIGURATION = str(Path(__file__).with_name("virtual.cfg"))
+
+
+def use_virtual_board() -> None:
+    """Read our configuration in place of the user's, which is neither needed nor created."""
+    load, connect = conf_loader.load_config, sqlite3.connect
+
+    def connect_unsynchronised(*arguments: Any, **options: Any) -> Any:
+        # sPyNNaker commits several times for each core, and would wait for the disk each time.
+        database = connect(*arguments, **options)
+        database.execute("PRAGMA synchronous = OFF")
+        return database
+
+    config_holder._user_cfg = lambda: CONFIGURATION
+    conf_loader.load_config = lambda _local, user, defaults: load(None, user, defaults)
+    sqlite3.connect = connect_unsynchronised
+
+
+def emulate_runs(*observers: Observer) -> None:
+    """Make `sim.run` execute what it maps."""
+
+    def run(simtime: float) -> float:
+        loader.run(simtime, *observers)
+        return simtime
+
+    pyNN.spiNNaker.run = spynnaker.pyNN.run = run
