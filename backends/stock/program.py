@@ -1,0 +1,203 @@
+"""A netlist as a PyNN script with its data, and the backends that run such scripts."""
+
+from __future__ import annotations
+
+import json
+import math
+import shutil
+from collections import defaultdict
+from collections.abc import Sequence
+from importlib import metadata
+from pathlib import Path
+from typing import TYPE_CHECKING, Any, ClassVar
+
+import numpy as np
+
+from portable_fhrr.arrays import Floats
+from portable_fhrr.backend import Backend, Job
+
+from ..scripted import ScriptedProgram
+from .lowering import checked_cycle_length, lower
+from .netlist import INSTANT, Cells, Synapses
+
+if TYPE_CHECKING:
+    from portable_fhrr.network import Network
+
+RUN_SCRIPT = Path(__file__).parent / "script" / "run.py"
+
+
+class StockBackend(Backend):
+    """A backend of stock circuits, with `steps_per_cycle` time steps in each cycle."""
+
+    margin = 0.05
+
+    def __init__(self, steps_per_cycle: int = 100) -> None:
+        self.steps_per_cycle = checked_cycle_length(steps_per_cycle)
+        self.resolution = 2 * math.pi / self.steps_per_cycle
+
+
+class StockProgram(ScriptedProgram):
+    """A subclass names its `simulator.py` and packages, and says how its cells keep time.
+
+    The defaults suit simulators that integrate exactly, in floating point.
+    """
+
+    #: The file that is exported as simulator.py. run.py says which functions it must have.
+    simulator_file: ClassVar[Path]
+    #: The distributions that the script needs, which are pinned to their installed versions.
+    requirements: ClassVar[tuple[str, ...]]
+    #: Ticks from the arrival of a spike to the first spike that it can cause.
+    lag: ClassVar[int] = 1
+
+    def __init__(self, network: Network, steps_per_cycle: int, timestep: float = 1.0) -> None:
+        """The simulator's `timestep`, in ms, is unrelated to the network's frequency."""
+        self.netlist = lower(network, steps_per_cycle)
+        self.timing = self.netlist.timing
+        self.timestep = timestep
+        self.period = network.period
+
+    def describe(self) -> dict[str, Any]:
+        return {
+            "neurons": self.netlist.neuron_count,
+            "synapses": self.netlist.synapse_count,
+            "steps_per_cycle": self.netlist.ticks_per_cycle,
+            "longest_delay_steps": self.netlist.longest_delay,
+        }
+
+    def cell_parameters(self, cells: Cells) -> dict[str, float]:
+        """The parameters of IF_curr_exp, in PyNN's units."""
+        # A memoryless cell first shows a current when that has decayed for a tick.
+        gain = math.exp(-1 / cells.tau_syn) if cells.tau_m == INSTANT else 1.0
+        return {
+            "tau_m": cells.tau_m * self.timestep,
+            "cm": cells.tau_m * self.timestep,
+            "tau_syn_E": cells.tau_syn * self.timestep,
+            "tau_syn_I": cells.tau_syn * self.timestep,
+            "tau_refrac": cells.refractory * self.timestep,
+            "v_thresh": cells.v_thresh * gain,
+            "v_reset": cells.v_reset,
+            "v_rest": 0.0,
+            "i_offset": 0.0,
+        }
+
+    def groups(self) -> dict[str, list[str]]:
+        """For each PyNN population, the populations of the netlist that it is made of.
+
+        Few large populations run much faster than many small ones.
+        """
+        groups: dict[str, list[str]] = defaultdict(list)
+        for name, population in self.netlist.populations.items():
+            groups["cells" if isinstance(population, Cells) else "sources"].append(name)
+        return dict(groups)
+
+    def population_options(self, label: str) -> dict[str, Any]:
+        """JSON values that `population` in simulator.py is given as keyword arguments."""
+        return {}
+
+    def setup_options(self) -> dict[str, Any]:
+        """JSON values that `setup` in simulator.py is given as keyword arguments."""
+        return {}
+
+    def export(self, job: Job, folder: Path) -> None:
+        arrays: dict[str, Any] = {}
+        groups = self.groups()
+        places = self._places(groups)
+        sizes = {name: population.size for name, population in self.netlist.populations.items()}
+        carriers = [self.netlist.carriers[node] for node in job.record]
+        plan = {
+            "time_unit": "ms",
+            "timestep": self.timestep,
+            "steps_per_cycle": self.netlist.ticks_per_cycle,
+            "period": self.period,
+            "duration": self.netlist.duration(job) * self.timestep,
+            "max_delay": self.netlist.longest_delay * self.timestep,
+            "options": self.setup_options(),
+            "populations": self._populations(job, groups, places, arrays),
+            "projections": self._projections(places, arrays),
+            "record": [
+                {"name": node, "population": label, "first": first, "size": sizes[name]}
+                for node, name in zip(job.record, carriers, strict=True)
+                for label, first in [places[name]]
+            ],
+        }
+        (folder / "circuit.json").write_text(json.dumps(plan, indent=1) + "\n", encoding="utf-8")
+        np.savez(folder / "circuit.npz", **arrays)
+        shutil.copyfile(RUN_SCRIPT, folder / "run.py")
+        shutil.copyfile(self.simulator_file, folder / "simulator.py")
+        pins = "".join(f"{_pinned(name)}\n" for name in self.requirements)
+        (folder / "requirements.txt").write_text(pins, encoding="utf-8")
+
+    def _places(self, groups: dict[str, list[str]]) -> dict[str, tuple[str, int]]:
+        """The PyNN population that holds each of the netlist's, and its first cell there."""
+        places = {}
+        for label, names in groups.items():
+            first = 0
+            for name in names:
+                places[name] = label, first
+                first += self.netlist.populations[name].size
+        return places
+
+    def _populations(
+        self,
+        job: Job,
+        groups: dict[str, list[str]],
+        places: dict[str, tuple[str, int]],
+        arrays: dict[str, Any],
+    ) -> list[dict[str, Any]]:
+        spikes = self.netlist.source_spikes(job)
+        entries = []
+        for label, names in groups.items():
+            parts = [self.netlist.populations[name] for name in names]
+            described: list[dict[str, Any]] = []
+            for name, part in zip(names, parts, strict=True):
+                described.append({"label": name, "node": part.node, "size": part.size})
+                if isinstance(part, Cells):
+                    described[-1]["parameters"] = self.cell_parameters(part)
+            if names[0] in spikes:
+                cells = [spikes[name][0] + places[name][1] for name in names]
+                ticks = [spikes[name][1] for name in names]
+                arrays[f"{label}.cells"] = np.concatenate(cells)
+                arrays[f"{label}.times"] = np.concatenate(ticks) * self.timestep
+            entries.append(
+                {"label": label, "options": self.population_options(label), "parts": described}
+            )
+        return entries
+
+    def _projections(
+        self, places: dict[str, tuple[str, int]], arrays: dict[str, Any]
+    ) -> list[dict[str, str]]:
+        merged: dict[tuple[str, str, bool], list[Synapses]] = defaultdict(list)
+        for each in self.netlist.synapses:
+            merged[places[each.pre][0], places[each.post][0], each.inhibitory].append(each)
+        entries = []
+        for number, ((pre, post, inhibitory), parts) in enumerate(merged.items()):
+            key, receptor = f"projection{number}", "inhibitory" if inhibitory else "excitatory"
+            arrays[key] = self._connection_list(parts, places)
+            entries.append({"pre": pre, "post": post, "receptor": receptor, "connections": key})
+        return entries
+
+    def _connection_list(
+        self, parts: Sequence[Synapses], places: dict[str, tuple[str, int]]
+    ) -> Floats:
+        """Rows of (pre cell, post cell, weight, delay), as FromListConnector takes them."""
+        rows = np.empty((sum(len(part.weight) for part in parts), 4))
+        end = 0
+        for part in parts:
+            own = rows[end : (end := end + len(part.weight))]
+            own[:, 0] = part.pre_cell + places[part.pre][1]
+            own[:, 1] = part.post_cell + places[part.post][1]
+            own[:, 2] = part.weight
+            own[:, 3] = (part.delay - self.lag) * self.timestep
+        return rows
+
+
+def _pinned(requirement: str) -> str:
+    """The installed version if there is one, or else the range that this package asks for."""
+    try:
+        return f"{requirement}=={metadata.version(requirement)}"
+    except metadata.PackageNotFoundError:
+        for declared in metadata.requires("portable-fhrr") or ():
+            wanted = declared.partition(";")[0].strip()
+            if wanted.lower().startswith(requirement.lower()):
+                return wanted
+        return requirement

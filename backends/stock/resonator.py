@@ -1,0 +1,81 @@
+"""Bundles and transforms: the phase of a weighted sum.
+
+Each input draws a sine in a leaky cell. Sines add as phasors do, so v rises through 0 at the phase
+of the sum. The refractory period skips the positive half wave.
+"""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Sequence
+
+import numpy as np
+
+from portable_fhrr.graph import Projection
+
+from .circuit import Circuit, Group
+from .logic import box, hold, window
+from .netlist import HOP, Cells
+from .waveforms import MOST_QUANTA, QUANTUM, Membrane
+
+#: With the closing tap, eight cells' worth fit SpiNNaker's row of 255 synapses.
+TAPS = 30
+#: In cycles. A slower membrane has weaker harmonics, but takes longer to forget a reset.
+TAU_M = 1 / 7
+#: Cycles from a steady current to a steady spike.
+LOCKING = 1.35
+#: These two are relative to the root sum of squares of a cell's weights. The low reset keeps
+#: ripple from firing the cell as a weak sine falls through 0.
+THRESHOLD, RESET = 0.0015, -0.03
+#: Ticks by which the sine leads, so that the first tick past the threshold is the nearest one.
+ROUNDING_LEAD = 0.55
+#: Quanta for an input of average weight, below which rounding would outgrow the harmonics.
+LEAST_AMPLITUDE = 512
+
+
+def resonate(circuit: Circuit, size: int, inputs: Sequence[tuple[Projection, Group]]) -> Group:
+    """The phase of the sum that the projections bring from their groups."""
+    cycle = circuit.cycle
+    membrane = Membrane(cycle, TAU_M * cycle)
+    wiring = [projection.synapses(size) for projection, _ in inputs]
+    posts = np.concatenate([post for _, post, _, _ in wiring])
+    strengths = np.concatenate([weight for _, _, weight, _ in wiring])
+    # Dividing by the largest weight first keeps the squares from overflowing or vanishing.
+    largest = np.full(size, np.finfo(float).tiny)
+    np.maximum.at(largest, posts, strengths)
+    norms = np.sqrt(np.bincount(posts, (strengths / largest[posts]) ** 2, size)).clip(min=1)
+
+    taps, peak = [], np.zeros(size)
+    for _, post, weight, delay in wiring:
+        # The angle of a cosine that rises through 0 just before the hold cell should fire.
+        angle = 2 * np.pi * ((HOP + ROUNDING_LEAD) / cycle - delay - 0.25)
+        gain = weight / largest[post] / norms[post] * np.exp(1j * angle)
+        # Beginning where the current passes through 0 keeps the first and last taps small.
+        current_lead = math.atan(2 * np.pi * TAU_M)
+        crossing = (0.25 - (angle + current_lead) / (2 * np.pi) + 0.5 / TAPS) * cycle
+        start = (np.rint(crossing).astype(np.int64) - HOP) % (cycle // 2) + HOP
+        weights, delays = membrane.sinusoid_taps(gain, start, TAPS)
+        peak += np.bincount(post, np.abs(weights).max(axis=0) + np.abs(weights[-1]), size)
+        taps.append((weights, delays))
+    fan_in = np.bincount(posts, minlength=1).max()
+    amplitude = min(2**15, 0.98 * MOST_QUANTA / max(peak.max(), 1e-9))
+    amplitude = max(amplitude, LEAST_AMPLITUDE * math.sqrt(fan_in))
+
+    unit = amplitude * QUANTUM
+    threshold, reset = THRESHOLD * unit, RESET * unit
+    cells = Cells(
+        circuit.node, size, membrane.tau_m, membrane.tau_syn, threshold, reset, cycle // 2, QUANTUM
+    )
+    sine = circuit.add("sine", cells)
+    steady = 0
+    for (_, vector), (pre, post, _, _), (weights, delays) in zip(inputs, wiring, taps, strict=True):
+        quanta = membrane.rounded(amplitude * weights)
+        circuit.connect(vector.pick(pre), sine.pick(post), quanta, delays)
+        steady = max(steady, vector.ready + int(delays.max(initial=cycle)))
+
+    locked = steady + round(LOCKING * cycle) + HOP
+    output = hold(circuit, size, boxes=2)
+    box(circuit, sine, output, HOP)
+    spare = 2  # a spike that dithers at the edge of the window must not slip past it
+    window(circuit, output, locked, cycle + spare)
+    return output.ready_at(locked + spare)

@@ -1,0 +1,1 @@
+"""What is copied into an exported folder. Nothing here imports portable_fhrr."""

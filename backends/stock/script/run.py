@@ -1,0 +1,81 @@
+"""Build the circuit in this folder with PyNN, run it, and write spikes.npz.
+
+    pip install -r requirements.txt
+    python run.py
+
+circuit.json lists the populations and projections. circuit.npz holds their connections and the
+spike times of the sources. simulator.py holds what differs between simulators: the PyNN module
+`sim`, and the functions `setup`, `population`, `connect`, `run` and `spikes`.
+"""
+
+import json
+import runpy
+from pathlib import Path
+from types import SimpleNamespace
+from typing import Any
+
+import numpy as np
+
+HERE = Path(__file__).resolve().parent
+
+
+def create(simulator: Any, entry: dict[str, Any], arrays: Any) -> Any:
+    """One population. It may be made of several parts, each with parameters of its own."""
+    label, parts = entry["label"], entry["parts"]
+    sizes = [part["size"] for part in parts]
+    if "parameters" not in parts[0]:
+        starts = np.searchsorted(arrays[f"{label}.cells"], np.arange(1, sum(sizes)))
+        trains = np.split(arrays[f"{label}.times"], starts)
+        parameters = {"spike_times": [train.tolist() for train in trains]}
+        return simulator.population(
+            label, sum(sizes), "SpikeSourceArray", parameters, **entry["options"]
+        )
+    parameters = {}
+    for name in parts[0]["parameters"]:
+        values = [part["parameters"][name] for part in parts]
+        parameters[name] = values[0] if len(set(values)) == 1 else np.repeat(values, sizes)
+    cells = simulator.population(label, sum(sizes), "IF_curr_exp", parameters, **entry["options"])
+    cells.initialize(v=parameters["v_reset"])
+    return cells
+
+
+def main() -> None:
+    plan = json.loads((HERE / "circuit.json").read_text(encoding="utf-8"))
+    arrays = np.load(HERE / "circuit.npz")
+    simulator = SimpleNamespace(**runpy.run_path(str(HERE / "simulator.py")))
+
+    simulator.setup(plan["timestep"], plan["max_delay"], **plan["options"])
+    made = {entry["label"]: create(simulator, entry, arrays) for entry in plan["populations"]}
+    for entry in plan["projections"]:
+        connections = arrays[entry["connections"]]  # rows of (pre, post, weight, delay)
+        simulator.connect(made[entry["pre"]], made[entry["post"]], connections, entry["receptor"])
+    wanted: dict[str, set[int]] = {}
+    for entry in plan["record"]:
+        own_cells = range(entry["first"], entry["first"] + entry["size"])
+        wanted.setdefault(entry["population"], set()).update(own_cells)
+    for label, chosen in wanted.items():
+        whole = len(chosen) == made[label].size
+        (made[label] if whole else made[label][sorted(chosen)]).record("spikes")
+
+    faults = simulator.run(plan["duration"])
+
+    # A cycle is `steps_per_cycle` time steps here, and `period` ms in the model.
+    last_step = round(plan["duration"] / plan["timestep"]) - 1
+    spikes = {label: simulator.spikes(made[label]) for label in wanted}
+    results: dict[str, Any] = {"faults": np.array(faults, dtype=str)}
+    for number, entry in enumerate(plan["record"]):
+        cells, times = spikes[entry["population"]]
+        cells = np.asarray(cells, dtype=np.int64) - entry["first"]
+        steps = np.rint(np.asarray(times) / plan["timestep"])
+        own = np.flatnonzero((cells >= 0) & (cells < entry["size"]) & (steps <= last_step))
+        own = own[np.lexsort((cells[own], steps[own]))]
+        results[f"indices{number}"] = cells[own]
+        results[f"times{number}"] = steps[own] / plan["steps_per_cycle"] * plan["period"]
+    simulator.sim.end()
+    with (HERE / "spikes.npz.part").open("wb") as file:
+        np.savez(file, **results)
+    (HERE / "spikes.npz.part").replace(HERE / "spikes.npz")
+
+
+if __name__ == "__main__":
+    main()

@@ -1,0 +1,30 @@
+"""State: a spike that circles through its own cell until an update takes its place."""
+
+from __future__ import annotations
+
+from portable_fhrr.arrays import Complex
+
+from .circuit import Circuit, Group
+from .logic import all_of, box, sample, window
+from .netlist import HOP, Source
+
+# Heights of boxes. The old beat survives the clock's veto or the update's, but not both.
+THRESHOLD, OLD_BEAT, NEW_BEAT, VETO = 2, 3, 4, -1
+
+
+def state(circuit: Circuit, initial: Complex) -> Group:
+    """Cells that fire `initial` from the first cycle of the first step."""
+    cells = all_of(circuit, "state", len(initial), THRESHOLD)
+    seed = circuit.add("initial", Source(circuit.node, len(initial), initial, once=True))
+    box(circuit, seed, cells, circuit.cycle, height=NEW_BEAT)
+    box(circuit, cells, cells, circuit.cycle, height=OLD_BEAT)
+    return cells
+
+
+def update(circuit: Circuit, cells: Group, value: Group, step_length: int) -> None:
+    """Sample `value` in the last cycle but one of each step, and fire it from the next step on."""
+    cycle = circuit.cycle
+    gate = sample(circuit, value, step_length - 2 * cycle)
+    box(circuit, gate, cells, 2 * cycle - HOP, height=NEW_BEAT)
+    box(circuit, gate, cells, cycle - HOP, 2 * cycle, height=VETO)
+    window(circuit, cells, 0, cycle, height=VETO)
