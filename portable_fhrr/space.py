@@ -56,6 +56,24 @@ class Space:
         limits.VALUES.check(math.prod(shape), "Space")
         return cls.from_phases(generator(seed).uniform(-np.pi, np.pi, shape), bounds)
 
+    @classmethod
+    def hexagonal(cls, dimensions: int, bounds: ArrayLike, seed: int | None = None) -> Space:
+        """A plane whose elements come in threes, as grid cells do: waves 120 degrees apart.
+
+        Each three has its own wavelength and a random bearing, so similarity falls alike in every
+        direction. More than two pairs of bounds give more axes, with a regular simplex of waves.
+        """
+        axes, size = max(len(_as_bounds(bounds)), 2), limits.dimension_count(dimensions)
+        modules = math.ceil(size / (axes + 1))
+        limits.VALUES.check(modules * axes * (axes + 1), "Space")
+        corners = np.linalg.svd(np.ones((1, axes + 1))).Vh[1:] * math.sqrt(1 + 1 / axes)
+        q, r = np.linalg.qr(generator(seed).normal(size=(modules, axes, axes)))
+        bearings = q * np.sign(np.diagonal(r, axis1=1, axis2=2))[:, np.newaxis]
+        # The waves fill a ball of radius pi evenly, so `power` of a base gives what `encode` does.
+        radii = np.pi * ((np.arange(modules) + 0.5) / modules) ** (1 / axes)
+        waves = radii[:, np.newaxis, np.newaxis] * bearings @ corners
+        return cls.from_phases(waves.swapaxes(0, 1).reshape(axes, -1)[:, :size], bounds)
+
     def _define(self, phases: Floats, bounds: ArrayLike) -> None:
         pairs = _as_bounds(bounds)
         if len(pairs) not in (1, len(phases)):
