@@ -15,17 +15,41 @@ brian2.prefs.codegen.target = "numpy"
 brian2.BrianLogger.log_level_error()
 
 
+# IF_curr_exp's exact solution over one time step, for v_rest = i_offset = 0 and one tau_syn.
+EXACT_STEP = """
+v = leak * v + gain * (ie + ii)
+ie *= decay
+ii *= decay
+"""
+CONSTANTS = """
+leak : 1 (constant)
+decay : 1 (constant)
+gain : ohm (constant)
+refractory_period : second (constant)
+"""
+
+
 class MixedNeuronGroup(ThresholdNeuronGroup):  # type: ignore[misc]
     """PyNN's group, but with a refractory period for each cell, so that one group holds them all.
 
-    Brian2's time goes by the number of groups and projections, and hardly by their size.
+    Brian2's time goes by the number of groups and projections more than by their size. Its own
+    exact method takes seconds to solve the equations, and works out the exponentials at every step.
     """
 
     def __init__(self, n: int, equations: Any, tau_refrac: Any, **parameters: Any) -> None:
-        equations += "refractory_period : second (constant)"
-        super().__init__(n, equations, refractory="refractory_period", **parameters)
+        super().__init__(
+            n, equations + CONSTANTS, refractory="refractory_period", method=self.step, **parameters
+        )
+        dt, tau_m, tau_syn = self.clock.dt, parameters["tau_m"], parameters["tau_syn_e"]
+        leak, decay = np.exp(-dt / tau_m), np.exp(-dt / tau_syn)
+        self.leak, self.decay = leak, decay
+        self.gain = (decay - leak) * tau_syn / (tau_syn - tau_m) * tau_m / parameters["c_m"]
         # Brian2 counts the step of the spike as refractory, and NEST and SpiNNaker do not.
-        self.refractory_period = tau_refrac + self.clock.dt
+        self.refractory_period = tau_refrac + dt
+
+    @staticmethod
+    def step(equations: Any, variables: Any = None, method_options: Any = None) -> str:
+        return EXACT_STEP
 
 
 class IF_curr_exp(sim.IF_curr_exp):  # type: ignore[misc]
@@ -43,7 +67,7 @@ def population(label: str, size: int, cell_type: str, parameters: dict[str, Any]
     if cell_type == "IF_curr_exp":
         return sim.Population(size, IF_curr_exp(**parameters), label=label)
     # PyNN rejects a source of one cell, so each has a silent one to spare.
-    trains = [sim.Sequence(train) for train in [*parameters["spike_times"], []]]
+    trains = [*map(sim.Sequence, parameters["spike_times"]), sim.Sequence([])]
     return sim.Population(size + 1, sim.SpikeSourceArray(spike_times=trains), label=label)
 
 

@@ -1,5 +1,6 @@
 """What run.py needs to know about NEST."""
 
+import logging
 import os
 import warnings
 from typing import Any
@@ -22,6 +23,10 @@ PROGRESS_REPORTS = 10
 
 
 def setup(timestep: float, max_delay: float) -> None:
+    # PyNN uses calls that NEST has deprecated, and complains that it cannot set currents to the 0
+    # that they already have.
+    warnings.filterwarnings("ignore", module="nest.lib.hl_api_helper")
+    logging.getLogger("PyNN").setLevel(logging.ERROR)
     # With an automatic min_delay, NEST would shift the spikes of sources.
     sim.setup(timestep, min_delay=timestep, max_delay=max_delay, spike_precision="on_grid")
 

@@ -50,7 +50,7 @@ class Membrane:
         """A weight for each tick, and two more, so that v follows `curve` and then rests at 0."""
         leak, decay = math.exp(-1 / self.tau_m), math.exp(-1 / self.tau_syn)
         gain = (decay - leak) * self.tau_syn / (self.tau_syn - self.tau_m)
-        return np.convolve(np.convolve(curve, [1, -leak]), [1, -decay]) / gain
+        return np.asarray(np.convolve(np.convolve(curve, [1, -leak]), [1, -decay]) / gain)
 
 
 @cache

@@ -21,20 +21,18 @@ HERE = Path(__file__).resolve().parent
 
 def create(simulator: Any, entry: dict[str, Any], arrays: Any) -> Any:
     """One population. It may be made of several parts, each with parameters of its own."""
-    label, parts = entry["label"], entry["parts"]
+    label, parts, options = entry["label"], entry["parts"], entry["options"]
     sizes = [part["size"] for part in parts]
     if "parameters" not in parts[0]:
         starts = np.searchsorted(arrays[f"{label}.cells"], np.arange(1, sum(sizes)))
         trains = np.split(arrays[f"{label}.times"], starts)
-        parameters = {"spike_times": [train.tolist() for train in trains]}
-        return simulator.population(
-            label, sum(sizes), "SpikeSourceArray", parameters, **entry["options"]
-        )
+        times = {"spike_times": [train.tolist() for train in trains]}
+        return simulator.population(label, sum(sizes), "SpikeSourceArray", times, **options)
     parameters = {}
     for name in parts[0]["parameters"]:
         values = [part["parameters"][name] for part in parts]
         parameters[name] = values[0] if len(set(values)) == 1 else np.repeat(values, sizes)
-    cells = simulator.population(label, sum(sizes), "IF_curr_exp", parameters, **entry["options"])
+    cells = simulator.population(label, sum(sizes), "IF_curr_exp", parameters, **options)
     cells.initialize(v=parameters["v_reset"])
     return cells
 
