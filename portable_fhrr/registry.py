@@ -37,6 +37,10 @@ def get_model(name: str) -> Callable[..., Any]:
     return _load("model", name)
 
 
+def get_exporter(name: str) -> Callable[..., Any]:
+    return _load("exporter", name)
+
+
 def as_backend(backend: str | Backend) -> Backend:
     if isinstance(backend, str):
         return get_backend(backend)

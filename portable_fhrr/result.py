@@ -2,8 +2,9 @@
 
 from __future__ import annotations
 
+import os
 from collections.abc import Iterator, Mapping
-from typing import TypeVar
+from typing import Any, TypeVar
 
 import numpy as np
 
@@ -166,6 +167,18 @@ class Result(Answers):
         indices = cells if tap.index is None else np.argsort(tap.index)[cells]
         order = np.lexsort((indices, times))
         return Spikes(indices[order], times[order])
+
+    def to_neo(self) -> Any:
+        """The spikes as Neo objects, on which Elephant works."""
+        from .result_files import to_neo
+
+        return to_neo(self)
+
+    def save(self, path: str | os.PathLike[str]) -> None:
+        """Write the spikes in the format that the suffix names."""
+        from .result_files import save_result
+
+        save_result(self, path)
 
     def _population(self, name: str) -> Complex:
         if name not in self._vectors:

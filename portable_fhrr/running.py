@@ -36,7 +36,10 @@ def run(
     The outputs are always recorded; `record` adds named populations, or "all".
     `progress` is called from time to time with the fraction that is done.
     """
-    result = prepare(network, inputs, backend, steps, record).run(progress)
+    return warn_of_faults(prepare(network, inputs, backend, steps, record).run(progress))
+
+
+def warn_of_faults(result: Result) -> Result:
     if result.faults:
         warn(
             f"{result.backend} reported faults, so distrust the answers: {'; '.join(result.faults)}"

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import copy
 from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import TYPE_CHECKING
@@ -75,28 +76,41 @@ def stimulus_of(value: object, what: str, size: int, words: Vocabulary | None) -
     return Stimulus(frozen(vectors))
 
 
+def stimuli_of(network: Network, inputs: Mapping[str, object]) -> dict[str, Stimulus]:
+    if not isinstance(inputs, Mapping):
+        raise InvalidValueError(f"inputs is {brief(inputs)}. Give a mapping of names to values.")
+    for name in inputs:
+        if name not in network.inputs:
+            raise unknown_name("input", name, network.inputs)
+    words, populations = network.vocabulary, network.populations
+    return {
+        name: stimulus_of(value, f"Input {name!r}", populations[name].size, words)
+        for name, value in inputs.items()
+    }
+
+
+def with_defaults(network: Network, stimuli: Mapping[str, Stimulus], steps: int | None) -> Network:
+    """A view of the network, to be saved, in which these are the stored inputs and length."""
+    view = copy.copy(network)
+    view._inputs = {**network.inputs, **stimuli}
+    view.steps = network.steps if steps is None else limits.step_count(steps)
+    return view
+
+
 def resolve(
     network: Network, inputs: Mapping[str, object] | None, steps: int | None
 ) -> tuple[dict[str, Stimulus], int]:
     """The value of every input, given or stored, and the number of steps that they agree on."""
-    given = {} if inputs is None else inputs
-    if not isinstance(given, Mapping):
-        raise InvalidValueError(f"inputs is {brief(inputs)}. Give a mapping of names to values.")
-    for name in given:
-        if name not in network.inputs:
-            raise unknown_name("input", name, network.inputs)
+    given = stimuli_of(network, {} if inputs is None else inputs)
     stimuli = {}
     for name, default in network.inputs.items():
-        if name in given:
-            size = network.populations[name].size
-            stimuli[name] = stimulus_of(given[name], f"Input {name!r}", size, network.vocabulary)
-        elif default is None:
+        stimulus = given.get(name, default)
+        if stimulus is None:
             raise InvalidValueError(
                 f"Input {name!r} has no value and no default. Give it one: "
                 f"inputs={{{name!r}: ...}} in Python, or --input {name}=... on the command line."
             )
-        else:
-            stimuli[name] = default
+        stimuli[name] = stimulus
 
     count, witness = (None, "") if steps is None else (limits.step_count(steps), "steps is")
     for name in sorted(stimuli, key=lambda name: name not in given):

@@ -1,10 +1,12 @@
 import os
 from importlib.util import find_spec
+from types import SimpleNamespace
 
 import pytest
 from hypothesis import settings
 
 import portable_fhrr as pf
+from portable_fhrr.cli import main
 
 settings.register_profile("seeded", derandomize=True, database=None, deadline=None)
 settings.load_profile("seeded")
@@ -31,3 +33,17 @@ def pytest_runtest_setup(item):
     for module in (module for mark in item.iter_markers("needs") for module in mark.args):
         if find_spec(module) is None:
             give_up(f'{module} is not installed. Run: pip install ".[all,oracles]" mpich')
+
+
+@pytest.fixture
+def cli(capsys):
+    """Runs the command in this process, and returns its status, stdout and stderr."""
+
+    def call(*arguments):
+        capsys.readouterr()
+        with pytest.raises(SystemExit) as stop:
+            main([str(argument) for argument in arguments])
+        out, err = capsys.readouterr()
+        return SimpleNamespace(status=stop.value.code, out=out, err=err)
+
+    return call

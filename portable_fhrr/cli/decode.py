@@ -1,0 +1,16 @@
+import click
+
+from ..folders import decode
+from . import common
+from .answers import check_destinations, deliver
+
+
+@click.command("decode")
+@click.argument("folder")
+@common.save_option
+@common.plot_option
+@common.json_option
+def command(folder: str, save: str | None, plot: str | None, as_json: bool) -> None:
+    """Print the answers in the spikes that an exported folder wrote."""
+    check_destinations(save, plot)
+    deliver(decode(folder), as_json, save, plot)

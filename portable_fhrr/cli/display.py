@@ -1,0 +1,70 @@
+"""Tables and JSON on stdout, and progress on stderr. Under MPI, only the first rank prints."""
+
+from __future__ import annotations
+
+import json
+import sys
+import time
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from contextlib import ExitStack, contextmanager
+
+import click
+
+from ..ranks import rank
+
+#: In seconds: a run shorter than this shows no progress bar.
+PATIENCE = 1.0
+
+
+def show(text: str) -> None:
+    if rank() == 0:
+        click.echo(text)
+
+
+def show_json(value: object) -> None:
+    show(json.dumps(value, indent=2, allow_nan=False))
+
+
+def show_table(headings: Sequence[str], rows: Iterable[Sequence[object]]) -> None:
+    from rich import box
+    from rich.console import Console
+    from rich.table import Table
+
+    table = Table(box=box.SIMPLE_HEAD, show_edge=False, pad_edge=False)
+    for heading in headings:
+        table.add_column(heading, overflow="fold")
+    for row in rows:
+        table.add_row(*map(str, row))
+    # Names are plain text, and a pipe or a file has no width to fold them at.
+    width = None if sys.stdout.isatty() else 10_000
+    console = Console(width=width, markup=False, emoji=False, highlight=False)
+    with console.capture() as capture:
+        console.print(table)
+    show("\n".join(line.rstrip() for line in capture.get().splitlines()))
+
+
+@contextmanager
+def progress_bar(label: str) -> Iterator[Callable[[float], None]]:
+    """Yields a function to call with the fraction that is done. The bar is for terminals only."""
+    due = time.monotonic() + PATIENCE
+    wanted = sys.stderr.isatty() and rank() == 0
+    update: Callable[[float], None] | None = None
+
+    def report(fraction: float) -> None:
+        nonlocal update
+        if update is None and wanted and time.monotonic() > due:
+            update = _start_bar(label, stack)
+        if update is not None:
+            update(fraction)
+
+    with ExitStack() as stack:
+        yield report
+
+
+def _start_bar(label: str, stack: ExitStack) -> Callable[[float], None]:
+    from rich.console import Console
+    from rich.progress import Progress
+
+    bar = stack.enter_context(Progress(console=Console(stderr=True), transient=True))
+    task = bar.add_task(label, total=1)
+    return lambda fraction: bar.update(task, completed=fraction)

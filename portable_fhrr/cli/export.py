@@ -1,0 +1,72 @@
+from pathlib import Path
+
+import click
+
+from .. import folders, nir_file
+from ..errors import InvalidValueError
+from ..registry import get_exporter
+from ..stimulus import resolve, stimuli_of, with_defaults
+from . import common
+from .display import show, show_json
+
+
+@click.command("export")
+@common.model_argument
+@click.option("-o", "--output", required=True, metavar="PATH", help="The .nir file or the folder.")
+@click.option("--backend", help="Write a folder that runs on this backend without this package.")
+@click.option("--stock", is_flag=True, help="Write the stock circuit, in NIR's own primitives.")
+@common.input_option
+@common.unit_option
+@common.set_option
+@common.steps_option
+@common.options_option
+@common.record_option
+@common.json_option
+def command(
+    model: str,
+    output: str,
+    backend: str | None,
+    stock: bool,
+    inputs: tuple[str, ...],
+    unit: str | None,
+    settings: tuple[str, ...],
+    steps: int | None,
+    options: tuple[str, ...],
+    record: tuple[str, ...],
+    as_json: bool,
+) -> None:
+    """Write a model as a .nir file, or as a folder with a PyNN script.
+
+    Inputs that are given are stored in place of the model's defaults.
+    """
+    if backend is not None and stock:
+        raise InvalidValueError("--stock writes a .nir file, and --backend a folder. Give one.")
+    if backend is None and (options or record):
+        raise InvalidValueError("--option and --record are for a folder. Give --backend too.")
+    if (Path(output).suffix.lower() == ".nir") != (backend is None):
+        raise InvalidValueError(
+            f"-o is {output!r}. Give a name that ends in .nir, or else a folder and --backend."
+        )
+    network, values = common.network_of(model, settings), common.inputs_of(inputs, unit)
+    kind, advice = "nir", ""
+    if backend is not None:
+        chosen = common.backend_of(backend, options)
+        folders.export(
+            network, output, chosen, values, steps=steps, record=common.record_of(record)
+        )
+        kind = "folder"
+        advice = f" Next: python {Path(output, 'run.py')}, then portable-fhrr decode {output}"
+    elif stock:
+        stimuli, count = resolve(network, values, steps)
+        sequences = {name: stimulus.over(count) for name, stimulus in stimuli.items()}
+        get_exporter("stock")(network, output, sequences, count)
+        kind = "stock"
+    else:
+        stored = with_defaults(network, stimuli_of(network, values), steps)
+        if (values or steps) and all(stored.inputs.values()):
+            resolve(network, values, steps)  # refuse to store step counts that differ
+        nir_file.save(stored, output)
+    if as_json:
+        show_json({"path": output, "kind": kind, "backend": backend})
+    else:
+        show(f"Wrote {output}.{advice}")

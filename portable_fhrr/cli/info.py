@@ -1,0 +1,74 @@
+from dataclasses import asdict
+from typing import Any
+
+import click
+
+from ..network import Network
+from . import common
+from .display import show, show_json, show_table
+
+MOST_ROWS = 60
+
+
+@click.command("info")
+@common.model_argument
+@click.option("--backend", default="reference", show_default=True, help="Where it would run.")
+@common.set_option
+@common.options_option
+@common.json_option
+def command(
+    model: str, backend: str, settings: tuple[str, ...], options: tuple[str, ...], as_json: bool
+) -> None:
+    """Show a model's populations, and its size and settling time on a backend."""
+    network = common.network_of(model, settings)
+    program = common.backend_of(backend, options).lower(network)
+    populations = [_population(network, name) for name in network.populations]
+    facts = {
+        "dimensions": network.dimensions,
+        "frequency": network.frequency,
+        "inputs": list(network.inputs),
+        "outputs": list(network.outputs),
+        "words": list(network.vocabulary or ()),
+        "neurons": network.neuron_count,
+        "synapses": network.synapse_count,
+    }
+    cycles, lowered = asdict(program.timing), program.describe()
+    if as_json:
+        on_backend = {"backend": backend, "cycles": cycles, "lowered": lowered}
+        show_json({**facts, "populations": populations, **on_backend})
+        return
+    rows = [[_text(value) for value in row.values()] for row in populations[:MOST_ROWS]]
+    show_table(["population", "type", "neurons", "synapses", "hears"], rows)
+    if len(populations) > MOST_ROWS:
+        show(f"... and {len(populations) - MOST_ROWS:,} more, which --json lists.")
+    _show_facts("The model", {**facts, "frequency": f"{network.frequency:g} Hz"})
+    timing = {"cycles to settle": cycles["settle"], "cycles a step": program.timing.step}
+    _show_facts(f"On {backend}", {**timing, **lowered})
+
+
+def _population(network: Network, name: str) -> dict[str, Any]:
+    population, afferents = network.populations[name], network.afferents(name)
+    return {
+        "name": name,
+        "type": population.neuron.kind,
+        "neurons": population.size,
+        "synapses": sum(projection.synapse_count(population.size) for projection in afferents),
+        "hears": list(dict.fromkeys(projection.pre for projection in afferents)),
+    }
+
+
+def _show_facts(title: str, facts: dict[str, Any]) -> None:
+    show(f"\n{title}")
+    width = max(map(len, facts))
+    for key, value in facts.items():
+        show(f"  {key.replace('_', ' '):{width}}  {_text(value) or 'none'}")
+
+
+def _text(value: object) -> str:
+    if isinstance(value, dict):
+        return ", ".join(f"{key.replace('_', ' ')} {_text(item)}" for key, item in value.items())
+    if isinstance(value, list | tuple):
+        return ", ".join([*map(_text, value[:12]), *["..."] * (len(value) > 12)])
+    if isinstance(value, float):
+        return f"{value:.4g}"
+    return f"{value:,}" if type(value) is int else str(value)
