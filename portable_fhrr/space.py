@@ -171,10 +171,17 @@ class Space:
         points = np.stack([places[k] for places, k in zip(ticks, best, strict=True)], axis=1)
         # No peak curves more sharply than this, so a step scaled by it always climbs.
         curvature = (self._phases * np.abs(vector)) @ self._phases.T
-        scale = np.linalg.pinv(curvature)
+        scale, (low, high) = np.linalg.pinv(curvature), self._bounds.T
         for _ in range(500):
             residue = vector * np.exp(-1j * (points @ self._phases))
-            moved = np.clip(points + residue.imag @ self._phases.T @ scale, *self._bounds.T)
+            slope = residue.imag @ self._phases.T
+            free = np.where(slope > 0, points < high, points > low)
+            if free.all():
+                step = slope @ scale
+            else:  # a point that presses on a bound slides along it
+                along = curvature * free[:, np.newaxis] * free[..., np.newaxis]
+                step = (slope[:, np.newaxis] @ np.linalg.pinv(along))[:, 0]
+            moved = np.clip(points + step, low, high)
             points, change = moved, np.abs(moved - points).max()
             if change < 1e-9:
                 break

@@ -1,0 +1,83 @@
+"""A Legendre memory: a few states hold a signal's recent past, and any moment of it can be read.
+
+The number v is the vector `X**v`, so a weighted sum of numbers is a product of powers.
+"""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+import portable_fhrr as pf
+
+# Radians per unit. With these, numbers within the bounds stay clear of the cut at pi.
+RATES = (1.2, 2.4)
+BOUNDS = (-1.3, 1.3)
+
+
+def build(
+    order: int = 6,
+    window: int = 10,
+    delay: int | None = None,
+    samples: int = 60,
+    dimensions: int = 32,
+    seed: int = 1,
+) -> pf.Network:
+    """Holds `window` steps in `order` coefficients, and recalls the signal of `delay` steps ago.
+
+    The signal must stay within -1 to 1. The default one is random, and has so many `samples`.
+    """
+    delay = window if delay is None else delay
+    for name, value, most in [
+        ("order", order, 16),
+        ("window", window, 1000),
+        ("delay", delay, window),
+        ("samples", samples, 100_000),
+    ]:
+        if type(value) is not int or not 1 <= value <= most:
+            raise pf.FHRRError(f"{name} is {value!r:.60}. Give a whole number from 1 to {most:,}.")
+    spread = pf.Space.random(dimensions, BOUNDS, seed).phases
+    line = pf.Space.from_phases(np.interp(spread, (-np.pi, np.pi), RATES), BOUNDS)
+    advance, recall = _weights(order, window, delay)
+
+    net = pf.Network(vocabulary={"X": line.bases[0]})
+    now = net.input("signal", default=line.encode(signal(samples, window, seed)))
+    held = [net.state(f"coefficient {k}", initial=line.encode(0)) for k in range(order)]
+    for coefficient, weights in zip(held, advance, strict=True):
+        net.update(coefficient, _weighted_sum([*held, now], weights))
+    net.output("signal", now, decode=line)
+    net.output("recalled", _weighted_sum(held, recall), decode=line)
+    return net
+
+
+def signal(samples: int, window: int, seed: int) -> np.ndarray:
+    """Random waves, none faster than one turn in a window, fading in over the first window."""
+    rng, time = np.random.default_rng(seed), np.arange(1, samples + 1) / window
+    waves = np.sin(2 * np.pi * (np.outer(time, rng.random(8)) + rng.random(8))).sum(axis=1)
+    faded = waves * np.sin(np.pi / 2 * time.clip(max=1)) ** 2
+    return np.asarray(faded / np.abs(faded).max())
+
+
+def _weighted_sum(numbers: Sequence[pf.Signal], weights: np.ndarray) -> pf.Signal:
+    """Bound as a tree, which settles sooner than a chain."""
+    if len(numbers) == 1:
+        return numbers[0] ** float(weights[0])
+    half = len(numbers) // 2
+    first = _weighted_sum(numbers[:half], weights[:half])
+    return first * _weighted_sum(numbers[half:], weights[half:])
+
+
+def _weights(order: int, window: int, delay: int) -> tuple[np.ndarray, np.ndarray]:
+    """For each coefficient, the weights of all of them and of the signal; then the read-out's."""
+    row, column = np.indices((order, order))
+    flow = np.zeros((order + 1, order + 1))  # the signal comes last, and holds through a step
+    flow[:order, :order] = (2 * row + 1) * np.where(row < column, -1, (-1.0) ** (row - column + 1))
+    flow[:order, order] = -flow[:order, 0]
+    step = np.linalg.matrix_power(np.eye(order + 1) + flow / window / 2**24, 2**24)[:order]
+
+    # Scale each coefficient by the most that any signal can make it, so that no phase wraps.
+    response, largest = step[:, order], np.zeros(order)
+    for _ in range(20 * window):
+        response, largest = step[:, :order] @ response, largest + np.abs(response)
+    largest = largest.clip(min=1e-9)
+    polynomials = np.polynomial.legendre.legvander((2 * delay - 1) / window - 1, order - 1)[0]
+    return step * np.append(largest, 1) / largest[:, np.newaxis], polynomials * largest

@@ -1,0 +1,59 @@
+"""A function, stored as a bundle of positions weighted by its values, and read by unbinding."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+import portable_fhrr as pf
+
+VALUES = (0.0, 0.5, 0.9, 1.0, 0.6, 0.0, -0.5, -0.7, -0.4, 0.1, 0.4, 0.3, 0.0)
+
+# Radians at the largest value, for each cell of the answer. Its phase is an arc tangent, and this
+# much of one is straight to within 1%.
+TURNS = np.linspace(0.15, 0.3, 16)
+
+
+def build(values: Sequence[float] = VALUES, dimensions: int = 256, seed: int = 1) -> pf.Network:
+    """`values` are f(0), f(1), ... The default input asks at those points and between them."""
+    samples = _samples(values)
+    if type(dimensions) is not int or not 3 <= dimensions <= 20_000:
+        raise pf.FHRRError(f"dimensions is {dimensions!r:.60}. Give a whole number, 3 to 20,000.")
+    last, peak = len(samples) - 1, float(np.abs(samples).max())
+
+    # A spike drops the magnitude of each element, which here is the function's spectrum. So the
+    # base has most elements where the spectrum is strongest, and their number stands in for it.
+    pairs = (dimensions - 1) // 2
+    spectrum = np.abs(np.fft.rfft(samples / peak, 256 * len(samples)))
+    strips = (spectrum[1:] + spectrum[:-1]) / 2
+    offset = np.angle(pf.Vocabulary.random(["Offset"], 1, seed)["Offset"]) / (2 * np.pi) + 0.5
+    shares = (np.arange(pairs) + offset) / pairs * strips.sum()
+    rates = np.interp(shares, np.r_[0, strips.cumsum()], np.linspace(0, np.pi, len(spectrum)))
+    # In mirrored pairs the elements sum to a real number. The rest stay at phase 0, for reference.
+    line = pf.Space.from_phases(np.r_[rates, -rates, np.zeros(dimensions - 2 * pairs)], (0, last))
+    moving = np.arange(dimensions) < 2 * pairs
+
+    net = pf.Network(vocabulary={"X": line.bases[0]})
+    positions = [net.constant(position * moving) for position in line.encode(range(last + 1))]
+    memory = pf.bundle(*positions, net.constant(~moving), weights=[*samples / peak, 1])
+    x = net.input("x", default=[f"X**{k / 2:g}" for k in range(2 * last + 1)])
+
+    # Each cell hears 1 + i * gain * f(x): the reference, and the mean of the moving elements.
+    gains = np.tan(TURNS)[:, np.newaxis] * strips.mean()
+    rows = np.where(moving, 1j * gains / moving.sum(), 1 / (~moving).sum())
+    scale = pf.Space.from_phases(TURNS / peak, (-2 * peak, 2 * peak))
+    net.output("x", x, decode=line)
+    net.output("value", pf.transform(memory / x, rows), decode=scale)
+    return net
+
+
+def _samples(values: Sequence[float]) -> np.ndarray:
+    listed = list(values) if isinstance(values, Sequence | np.ndarray) else []
+    numbers = all(isinstance(v, int | float | np.integer | np.floating) for v in listed)
+    if not (numbers and 2 <= len(listed) <= 1000 and all(abs(v) <= 1e6 for v in listed)):
+        raise pf.FHRRError(
+            f"values is {values!r:.60}. Give a list of 2 to 1,000 numbers from -1e6 to 1e6, "
+            "such as [0, 1, 0.5]."
+        )
+    if max(abs(v) for v in listed) < 1e-6:
+        raise pf.FHRRError(f"values is {values!r:.60}. Give at least one of 1e-6 or more in size.")
+    return np.array(listed, float)
