@@ -1,1 +1,41 @@
 """SpiNNaker through sPyNNaker: on a board, or on sPyNNaker's binaries under an emulator."""
+
+from __future__ import annotations
+
+from typing import TYPE_CHECKING
+
+from portable_fhrr.backend import Status
+
+from ..stock.program import StockBackend
+from .configuration import board_status
+from .program import SpinnakerProgram, emulator_status
+
+if TYPE_CHECKING:
+    from portable_fhrr.network import Network
+
+__all__ = ["Spinnaker", "SpinnakerEmulated"]
+
+
+class Spinnaker(StockBackend):
+    """The board, or the spalloc server, that the user's .spynnaker.cfg names."""
+
+    name = "spinnaker"
+
+    def status(self) -> Status:
+        packages = Status.of_packages(*SpinnakerProgram.requirements, extra="spinnaker")
+        return board_status(packages.versions) if packages.ready else packages
+
+    def lower(self, network: Network) -> SpinnakerProgram:
+        return SpinnakerProgram(network, self.steps_per_cycle, emulator=None)
+
+
+class SpinnakerEmulated(StockBackend):
+    """The same script, data and binaries as on a board, executed by an ARM emulator."""
+
+    name = "spinnaker-emulated"
+
+    def status(self) -> Status:
+        return emulator_status()
+
+    def lower(self, network: Network) -> SpinnakerProgram:
+        return SpinnakerProgram(network, self.steps_per_cycle, emulator=())

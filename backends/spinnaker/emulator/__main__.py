@@ -29,9 +29,7 @@ def main() -> None:
         watching.append(observers.PacketDropper(options.drop_every))
     if options.overrun is not None:
         watching.append(observers.Overrun(options.overrun))
-    takeover.use_virtual_board()
-    if not options.map_only:
-        takeover.emulate_runs(*watching)
+    takeover.take_over(*watching, execute=not options.map_only)
 
     counts = options.count and options.count.absolute()  # the script may change directory
     script = options.script.absolute()

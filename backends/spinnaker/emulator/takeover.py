@@ -11,10 +11,20 @@ from spinn_utilities import conf_loader, config_holder
 from . import loader
 from .observers import Observer
 
-CONFIGURATION = str(Path(__file__).with_name("virtual.cfg"))
+
+def take_over(*observers: Observer, execute: bool = True) -> None:
+    """Only the first call has an effect, so the command line's wins over a script's own."""
+    if config_holder._user_cfg is not _configuration:
+        _use_virtual_board()
+        if execute:
+            _emulate_runs(*observers)
 
 
-def use_virtual_board() -> None:
+def _configuration() -> str:
+    return str(Path(__file__).with_name("virtual.cfg"))
+
+
+def _use_virtual_board() -> None:
     """Read our configuration in place of the user's, which is neither needed nor created."""
     load, connect = conf_loader.load_config, sqlite3.connect
 
@@ -24,12 +34,12 @@ def use_virtual_board() -> None:
         database.execute("PRAGMA synchronous = OFF")
         return database
 
-    config_holder._user_cfg = lambda: CONFIGURATION
+    config_holder._user_cfg = _configuration
     conf_loader.load_config = lambda _local, user, defaults: load(None, user, defaults)
     sqlite3.connect = connect_unsynchronised
 
 
-def emulate_runs(*observers: Observer) -> None:
+def _emulate_runs(*observers: Observer) -> None:
     """Make `sim.run` execute what it maps."""
 
     def run(simtime: float) -> float:

@@ -1,0 +1,173 @@
+"""Shares the netlist's cells out among cores, so that no core meets one of sPyNNaker's faults."""
+
+from __future__ import annotations
+
+from collections import defaultdict
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import NDArray
+
+from portable_fhrr.arrays import Ints
+from portable_fhrr.errors import UnsupportedError
+
+from ..stock.netlist import Cells, Netlist, Synapses
+
+#: A core hears every cell of each core that it listens to. Splitting populations this finely
+#: keeps a volley from a one-to-one input well inside the usual input buffer.
+MOST_CELLS = 64
+#: A core keeps a slot for each cell and tick of delay. Beyond that sPyNNaker adds delay
+#: extensions, which lose spikes and run out of memory. It reserves room for at least two cells.
+DELAY_SLOTS = 8192
+LONGEST_DELAY = DELAY_SLOTS // 2
+#: The synapses from one cell onto one receptor of one core.
+LONGEST_ROW = 255
+#: An input buffer holds one packet fewer than its size. The largest takes a quarter of DTCM.
+USUAL_BUFFER, LARGEST_BUFFER = 256, 4096
+
+ELSEWHERE = "or use the backend nest"
+
+
+@dataclass(frozen=True)
+class Block:
+    """One PyNN population: one of the netlist's over several cores, or several on one core."""
+
+    members: tuple[str, ...]
+    size: int
+    per_core: int
+
+    @property
+    def cores(self) -> int:
+        return -(-self.size // self.per_core)
+
+
+@dataclass(frozen=True)
+class Traffic:
+    """What each core of a block receives if every cell of the population `pre` fires once."""
+
+    pre: str
+    packets: Ints
+    rows: Ints
+    synapses: Ints
+
+
+class Layout:
+    """The blocks, by the name of their first member, and the traffic into each."""
+
+    def __init__(self, netlist: Netlist) -> None:
+        self._netlist = netlist
+        self._afferents: dict[str, list[Synapses]] = defaultdict(list)
+        for synapses in netlist.synapses:
+            self._afferents[synapses.post].append(synapses)
+        self.blocks = self._pack({name: self._per_core(name) for name in netlist.populations})
+        self._block_of = {name: block for block in self.blocks.values() for name in block.members}
+        self.traffic = {label: self._traffic(block) for label, block in self.blocks.items()}
+
+    def volley(self, label: str) -> int:
+        """The most packets that can reach one core of the block in a tick."""
+        return int(np.max(sum(traffic.packets for traffic in self.traffic[label])))
+
+    def buffer_size(self, label: str) -> int:
+        return max(USUAL_BUFFER, _power_of_two(self.volley(label) + 1))
+
+    def _per_core(self, name: str) -> int:
+        """The most cells with which the population's delays, rows and volleys fit a core."""
+        node, afferents = self._netlist.populations[name].node, self._afferents[name]
+        if not afferents:
+            return MOST_CELLS
+        slowest = max(afferents, key=lambda synapses: int(synapses.delay.max()))
+        if (delay := int(slowest.delay.max())) > LONGEST_DELAY:
+            raise UnsupportedError(
+                f"{node!r} needs a delay of {delay:,} time steps from "
+                f"{self._netlist.populations[slowest.pre].node!r}, but a SpiNNaker core holds "
+                f"{LONGEST_DELAY:,}. Choose fewer steps_per_cycle, {ELSEWHERE}."
+            )
+        per_core = min(MOST_CELLS, DELAY_SLOTS // _power_of_two(delay))
+        while (row := _longest_row(afferents, per_core)) > LONGEST_ROW:
+            if per_core == 1:
+                raise UnsupportedError(
+                    f"{node!r} needs {row:,} synapses between one pair of cells, but SpiNNaker "
+                    f"allows {LONGEST_ROW}. Give a repeated input once, with a weight, {ELSEWHERE}."
+                )
+            per_core //= 2
+        while (volley := self._volley_bound(afferents, per_core)) >= LARGEST_BUFFER:
+            if per_core == 1:
+                raise UnsupportedError(
+                    f"A core of {node!r} could receive {volley:,} spikes at once, but its input "
+                    f"buffer holds at most {LARGEST_BUFFER - 1:,}. Use fewer dimensions, words or "
+                    f"inputs to one bundle, {ELSEWHERE}."
+                )
+            per_core //= 2
+        return per_core
+
+    def _volley_bound(self, afferents: Sequence[Synapses], per_core: int) -> int:
+        """Holds however the senders come to be laid out: it takes all their cores to be full."""
+        heard: dict[str, list[Ints]] = defaultdict(list)
+        for each in afferents:
+            heard[each.pre].append(_pairs(each.post_cell // per_core, each.pre_cell // MOST_CELLS))
+        cores = [np.unique(np.concatenate(pairs)) >> 32 for pairs in heard.values()]
+        return MOST_CELLS * int(np.bincount(np.concatenate(cores)).max())
+
+    def _pack(self, per_core: Mapping[str, int]) -> dict[str, Block]:
+        """Small populations share a core if they have the same weight scale and still fit."""
+        populations = self._netlist.populations
+        blocks: list[Block] = []
+        filling: dict[float | None, tuple[int, int, int]] = {}  # place in blocks, row and volley
+        for name in sorted(populations, key=per_core.__getitem__):
+            population, afferents = populations[name], self._afferents[name]
+            scale = population.quantum if isinstance(population, Cells) else None
+            if population.size < per_core[name]:
+                row = _longest_row(afferents, per_core[name]) if afferents else 0
+                volley = self._volley_bound(afferents, per_core[name]) if afferents else 0
+                if scale in filling:
+                    place, rows, volleys = filling[scale]
+                    block, size = blocks[place], blocks[place].size + population.size
+                    if (
+                        size <= block.per_core
+                        and rows + row <= LONGEST_ROW
+                        and volleys + volley < LARGEST_BUFFER
+                    ):
+                        blocks[place] = Block((*block.members, name), size, block.per_core)
+                        filling[scale] = place, rows + row, volleys + volley
+                        continue
+                filling[scale] = len(blocks), row, volley
+            blocks.append(Block((name,), population.size, per_core[name]))
+        return {block.members[0]: block for block in blocks}
+
+    def _traffic(self, block: Block) -> list[Traffic]:
+        def tally(pairs: Ints, weights: Ints | None = None) -> Ints:
+            return np.bincount(pairs >> 32, weights, block.cores).astype(np.int64)
+
+        # For each sending block and population: (receiving core, sending cell) of every synapse.
+        senders: dict[Block, dict[str, list[Ints]]] = defaultdict(lambda: defaultdict(list))
+        for name in block.members:
+            for each in self._afferents[name]:
+                pairs = _pairs(each.post_cell // block.per_core, each.pre_cell)
+                senders[self._block_of[each.pre]][each.pre].append(pairs)
+
+        traffic, nothing = [], np.zeros(block.cores, dtype=np.int64)
+        for sender, synapses in senders.items():
+            # A route leads from a whole core, here named by its first cell.
+            every = np.concatenate([pairs for parts in synapses.values() for pairs in parts])
+            routes = np.unique(every & -sender.per_core)
+            for pre in sender.members:
+                cells = self._netlist.populations[pre].size - (routes & 0xFFFF_FFFF)
+                packets = tally(routes, cells.clip(max=sender.per_core))
+                rows = sum((tally(np.unique(pairs)) for pairs in synapses[pre]), nothing)
+                traffic.append(Traffic(pre, packets, rows, sum(map(tally, synapses[pre]), nothing)))
+        return traffic
+
+
+def _power_of_two(least: int) -> int:
+    return 1 << (least - 1).bit_length()
+
+
+def _pairs(high: NDArray[np.int32], low: NDArray[np.int32]) -> Ints:
+    """Each pair of indices as one number."""
+    return high.astype(np.int64) << 32 | low
+
+
+def _longest_row(afferents: Sequence[Synapses], per_core: int) -> int:
+    rows = (_pairs(each.post_cell // per_core, each.pre_cell) for each in afferents)
+    return max(int(np.unique(each, return_counts=True)[1].max()) for each in rows)
