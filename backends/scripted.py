@@ -11,15 +11,18 @@ import signal
 import tempfile
 from abc import abstractmethod
 from collections import deque
+from collections.abc import Iterable
+from functools import cache
+from importlib import metadata
 from pathlib import Path
 
 from portable_fhrr.backend import Job, Program, Recording
 from portable_fhrr.errors import FHRRError, FileError, SimulationError
-from portable_fhrr.spike_file import read_spikes
+from portable_fhrr.spike_file import SPIKE_FILE, read_spikes
 
 from .worker import Simulator, pool
 
-__all__ = ["ScriptedProgram", "Simulator"]
+__all__ = ["ScriptedProgram", "Simulator", "write_requirements"]
 
 #: A script reports its progress by printing lines such as "40% done".
 PROGRESS = re.compile(r"(\d+(?:\.\d+)?)% done")
@@ -41,11 +44,14 @@ class ScriptedProgram(Program):
         """What follows `python`. A wrapper goes here: `["-m", "some.wrapper", "run.py"]`."""
         return ["run.py"]
 
+    def on_output(self, line: str) -> None:
+        """Sees each line that the simulator prints. By default the caller sees none."""
+
     def collect(self, job: Job, folder: Path) -> Recording:
         """Read what the script left in its folder, which is removed afterwards."""
-        if not (folder / "spikes.npz").exists():
+        if not (folder / SPIKE_FILE).exists():
             raise SimulationError("The simulator ended without writing its spikes.")
-        return read_spikes(folder / "spikes.npz", job.record)
+        return read_spikes(folder / SPIKE_FILE, job.record)
 
     def failure(self, status: int, log: list[str]) -> FHRRError:
         """The error for a script that ended with this status, after printing these lines."""
@@ -69,6 +75,7 @@ class ScriptedProgram(Program):
                 job.progress(min(float(progress[1]) / 100, 1.0))
             elif line:
                 log.append(line)
+                self.on_output(line)
 
         simulator = self.simulator()
         try:
@@ -86,6 +93,24 @@ class ScriptedProgram(Program):
                 f"Cannot run the simulator in a temporary folder: {error.strerror or error}. "
                 "Free some space, or set TMPDIR to another folder."
             ) from error
+
+
+def write_requirements(folder: Path, distributions: Iterable[str]) -> None:
+    pins = "".join(f"{_pinned(name)}\n" for name in distributions)
+    (folder / "requirements.txt").write_text(pins, encoding="utf-8")
+
+
+@cache
+def _pinned(distribution: str) -> str:
+    """The installed version if there is one, or else the range that this package asks for."""
+    try:
+        return f"{distribution}=={metadata.version(distribution)}"
+    except metadata.PackageNotFoundError:
+        for declared in metadata.requires("portable-fhrr") or ():
+            wanted = declared.partition(";")[0].strip()
+            if wanted.lower().startswith(distribution.lower()):
+                return wanted
+        return distribution
 
 
 def _without_frames(log: list[str]) -> list[str]:

@@ -1,0 +1,149 @@
+"""A network as the data that the exported script builds it from."""
+
+from __future__ import annotations
+
+import hashlib
+import json
+import math
+from typing import Any
+
+import numpy as np
+
+from portable_fhrr import algebra, neurons
+from portable_fhrr.arrays import Complex, Floats
+from portable_fhrr.backend import Job, UnsupportedError
+from portable_fhrr.cycle import TIE, fractions_of
+from portable_fhrr.graph import Population
+from portable_fhrr.network import Network
+
+from .. import custom
+
+SYNAPSE = np.dtype([("pre", "<i4"), ("post", "<i4"), ("weight", "<f8"), ("delay", "<f8")])
+CONSTANTS = {
+    "link": custom.LINK,
+    "tie": TIE,
+    "cut": algebra.CUT / (2 * math.pi),
+    "cancelled": algebra.CANCELLED,
+    "race_start": custom.RACE_START,
+    "race_slope": custom.RACE_SLOPE,
+    "tie_break_span": custom.TIE_BREAK_SPAN,
+}
+MECHANISMS = {
+    neurons.Input: "PhasorSource",
+    neurons.Constant: "PhasorSource",
+    neurons.Clock: "PhasorSource",
+    neurons.PhaseSum: "PhaseSum",
+    neurons.PhaseSubtraction: "PhaseSubtraction",
+    neurons.PhaseMultiplication: "PhaseMultiplication",
+    neurons.PhaseAveraging: "PhaseAveraging",
+    neurons.Resonator: "Resonator",
+    neurons.State: "PhasorState",
+    neurons.CleanupElements: "CleanupElements",
+    neurons.CleanupWords: "CleanupWords",
+    neurons.CleanupInhibitor: "CleanupInhibitor",
+}
+
+
+def require_mechanisms(network: Network) -> None:
+    for name, population in network.populations.items():
+        if type(population.neuron) not in MECHANISMS:
+            raise UnsupportedError(
+                f"{name}: the backend neuron has no mechanism for {population.neuron.kind} cells. "
+                "Choose another backend."
+            )
+
+
+def describe(
+    network: Network, schedule: custom.Schedule, job: Job
+) -> tuple[dict[str, Any], dict[str, Any]]:
+    """What goes into network.json, and what into arrays.npz."""
+    numbers = {name: number for number, name in enumerate(network.populations)}
+    arrays: dict[str, Any] = {}
+    populations = []
+    for name, population in network.populations.items():
+        shared, keys = {}, {}
+        for parameter, value in _parameters(population, network, schedule, job).items():
+            if isinstance(value, np.ndarray):
+                keys[parameter] = f"{parameter}{numbers[name]}"
+                arrays[keys[parameter]] = np.atleast_2d(value)
+            else:
+                shared[parameter] = float(value)
+        cell, size = MECHANISMS[type(population.neuron)], population.size
+        populations.append(
+            {"name": name, "size": size, "cell": cell, "parameters": shared, "arrays": keys}
+        )
+    projections, arrays["synapses"] = _projections(network, numbers)
+    description = {
+        "period": network.period,
+        "cycles": schedule.timing.start(job.steps),
+        "step_cycles": schedule.timing.step,
+        "constants": CONSTANTS,
+        "populations": populations,
+        "projections": projections,
+        "record": [numbers[name] for name in job.record],
+    }
+    return {"digest": _digest(description, arrays), **description}, arrays
+
+
+def _parameters(
+    population: Population, network: Network, schedule: custom.Schedule, job: Job
+) -> dict[str, float | Floats]:
+    name, step = population.name, schedule.timing.step
+    match population.neuron:
+        case neurons.Input():
+            vectors = job.inputs[name]
+            changing = vectors.strides[0] and (vectors != vectors[0]).any()
+            phases = _phases(vectors if changing else vectors[0])
+            return {"phase": phases, "burst": step, "step_cycles": step}
+        case neurons.Constant(vector=vector):
+            return {"phase": _phases(vector), "burst": step, "step_cycles": step}
+        case neurons.Clock():
+            return {"phase": custom.TICK, "burst": 1, "step_cycles": step}
+        case neurons.State(initial=initial):
+            return {"phase": _phases(initial)}
+        case neurons.PhaseMultiplication(exponent=exponent):
+            return {"exponent": exponent}
+        case neurons.Resonator():
+            total = np.asarray(sum(each.total_weight for each in network.afferents(name)))
+            return {"total_weight": total if total.ndim else float(total)}
+        case neurons.CleanupElements():
+            race = schedule.races[name]
+            return {"relay_from": race.relayed[0], "relay_to": race.relayed[-1], "won": race.won}
+        case neurons.CleanupWords(threshold=threshold):
+            race = schedule.races[network.afferents(name, "input")[0].pre]
+            return {
+                "rank": np.arange(race.words, dtype=float),
+                "pass_mark": threshold,
+                "score_from": race.scored[0],
+                "tie_break_from": race.tie_breaks[0],
+                "won": race.won,
+                "slots": race.slots,
+            }
+    return {}
+
+
+def _phases(vectors: Complex) -> Floats:
+    return np.nan_to_num(fractions_of(vectors), nan=-1.0)
+
+
+def _projections(network: Network, numbers: dict[str, int]) -> tuple[list[dict[str, Any]], Any]:
+    """One table holds all synapses, and each projection names its rows."""
+    entries, table, end = [], np.empty(network.synapse_count, SYNAPSE), 0
+    for name, population in network.populations.items():
+        for projection in network.afferents(name):
+            pre, post, weight, delay = projection.synapses(population.size)
+            start, end = end, end + len(pre)
+            rows = table[start:end]
+            rows["pre"], rows["post"] = pre, post
+            rows["weight"], rows["delay"] = weight, delay + custom.LINK
+            ends = {"pre": numbers[projection.pre], "post": numbers[name]}
+            entries.append({**ends, "port": projection.port, "rows": [start, end]})
+    return entries, table[:end]
+
+
+def _digest(description: dict[str, Any], arrays: dict[str, Any]) -> str:
+    """By this, the ranks of an MPI job make sure that they build the same network."""
+    digest = hashlib.sha256(json.dumps(description).encode())
+    for array in arrays.values():
+        digest.update(np.ascontiguousarray(array).view(np.uint8))
+    return digest.hexdigest()[:16]

@@ -1,0 +1,1 @@
+"""What an exported folder holds. Nothing here may import portable_fhrr."""

@@ -1,0 +1,1 @@
+"""Event-driven phasor cells for pyNN.neuron."""

@@ -1,0 +1,59 @@
+"""Sets NEURON up for event-driven cells, on one rank or many."""
+
+import gc
+import math
+import sys
+from typing import Any
+
+from . import cells
+from .simulator import parallel, sim, state
+
+#: In cycles. Runs pause in mid-cycle, so this is the longest that ranks may go without talking.
+LONGEST_INTERVAL = 0.5
+
+_populations: list[Any] = []
+
+
+def setup(constants: dict[str, float], digest: str) -> None:
+    if sim.num_processes() > 1 and len(set(parallel.py_allgather(digest))) > 1:
+        sys.exit(
+            "The ranks were given different networks or inputs. Seed whatever is random or, "
+            "to give each rank a run of its own, set the backend's option mpi=False."
+        )
+    gc.disable()  # building makes millions of objects and no garbage
+    sim.setup(timestep=LONGEST_INTERVAL / 2, default_maxstep=LONGEST_INTERVAL, use_cvode=False)
+    _free_earlier_network()
+    parallel.spike_compress(0, 0)  # PyNN turns it on, and it rounds spikes between ranks
+    parallel.timeout(0)  # a rank with a large share is slow, not stuck
+    cells.set_constants(constants)
+
+
+def population(size: int, cell: str, parameters: dict[str, Any], label: str) -> Any:
+    """Cell k of every population goes to the same rank, so one-to-one synapses stay within it."""
+    state.gid_counter += -state.gid_counter % sim.num_processes()
+    _populations.append(sim.Population(size, cells.CELL_TYPES[cell](**parameters), label=label))
+    return _populations[-1]
+
+
+def choose_time_step() -> None:
+    """Events are exact at any step, but it must be under every delay from one rank to another."""
+    shortest = parallel.allreduce(parallel.set_maxstep(LONGEST_INTERVAL), 3)  # 3 is the minimum
+    state.dt = 2.0 ** math.floor(math.log2(min(shortest, LONGEST_INTERVAL) / 2))
+
+
+def report_progress(done: int, total: int) -> None:
+    if sim.rank() == 0 and 20 * done // total > 20 * (done - 1) // total:
+        print(f"{100 * done // total}% done", file=sys.stderr)
+
+
+def _free_earlier_network() -> None:
+    """PyNN's setup leaves the cells of this process's last network alive, and firing."""
+    for projection in sim.projections._projections:
+        projection._connections.clear()
+    sim.projections._projections.clear()
+    if _populations:
+        for earlier in _populations:
+            for cell in earlier.all_cells:  # a cycle through an array, which gc cannot see
+                vars(cell).clear()
+        _populations.clear()
+        gc.collect()

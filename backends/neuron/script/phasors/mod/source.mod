@@ -1,0 +1,31 @@
+: Fires at `phase` in the first `burst` cycles of each step. It reads `phase` as a step begins.
+
+NEURON {
+    ARTIFICIAL_CELL PhasorSource
+    RANGE phase, burst, step_cycles
+}
+INCLUDE "clockwork.inc"
+PARAMETER { phase = 0  burst = 1  step_cycles = 1 }
+ASSIGNED { start  held  fired }
+
+INITIAL {
+    start = -step_cycles
+    net_send(0, 1)
+}
+
+NET_RECEIVE (weight) {
+    if (flag == 1) {  : a step begins
+        start = start + step_cycles
+        held = wrap(phase)
+        fired = 0
+        if (phase < 0) { fired = burst }
+    } else {
+        net_event(t)
+        fired = fired + 1
+    }
+    if (fired < burst) {
+        net_send(start + fired + held - t, 2)
+    } else {
+        net_send(start + step_cycles - t, 1)
+    }
+}

@@ -1,0 +1,53 @@
+"""Runs the network of this folder on NEURON, and writes its spikes to spikes.npz.
+
+    pip install -r requirements.txt    # compiling the cells also takes g++, make and perl
+    python run.py                      # or, with mpi4py: mpirun -n 4 python run.py
+
+network.json lists the populations and projections, and arrays.npz holds their phases and synapses.
+NEURON's clock and the delays count cycles. The spikes are saved in ms.
+"""
+
+import json
+import sys
+from pathlib import Path
+
+import numpy as np
+from phasors import control, recording, wiring
+from phasors.simulator import sim
+
+folder = Path(__file__).parent
+network = json.loads((folder / "network.json").read_text(encoding="utf-8"))
+with np.load(folder / "arrays.npz") as file:
+    arrays = dict(file)
+control.setup(network["constants"], network["digest"])
+
+populations, inputs = [], []
+for entry in network["populations"]:
+    # An array holds a value for each cell: in one row, or in one for each step.
+    rows = {parameter: arrays[key] for parameter, key in entry["arrays"].items()}
+    parameters = entry["parameters"] | {parameter: rows[parameter][0] for parameter in rows}
+    populations.append(control.population(entry["size"], entry["cell"], parameters, entry["name"]))
+    if len(rows.get("phase", ())) > 1:
+        inputs.append((populations[-1], rows["phase"]))
+
+for entry in network["projections"]:
+    connector = wiring.TableConnector(arrays["synapses"][slice(*entry["rows"])])
+    pre, post = populations[entry["pre"]], populations[entry["post"]]
+    sim.Projection(pre, post, connector, sim.StaticSynapse(), receptor_type=entry["port"])
+
+recorders = [recording.Recorder(populations[index]) for index in network["record"]]
+
+control.choose_time_step()
+cycles = network["cycles"]
+for cycle in range(1, cycles):
+    sim.run_until(cycle - 0.5)
+    step, age = divmod(cycle, network["step_cycles"])
+    if age == 0:  # the sources will read their phases as this step begins
+        for population, phases in inputs:
+            population.set(phase=phases[step])
+    control.report_progress(cycle, cycles - 1)
+sim.run_until(cycles)
+
+spikes = [recorder.gather(cycles, network["period"]) for recorder in recorders]
+if sim.rank() == 0 or "--save-on-every-rank" in sys.argv:
+    recording.save(spikes, folder / "spikes.npz")
