@@ -1,0 +1,63 @@
+from dataclasses import replace
+
+import click
+
+from ..conformance import Report, Verdict, check
+from . import common
+from .display import progress_bar, show_json, show_table
+from .verdicts import backends_of, backends_option, error_in_steps, exit_status, show_reasons
+
+HEADINGS = ["backend", "outcome", "node", "error/allowed (time steps)", "excused", "answers"]
+
+
+@click.command("check")
+@common.model_argument
+@backends_option
+@common.input_option
+@common.unit_option
+@common.set_option
+@common.steps_option
+@common.options_option
+@common.json_option
+def command(
+    model: str,
+    backends: tuple[str, ...],
+    inputs: tuple[str, ...],
+    unit: str | None,
+    settings: tuple[str, ...],
+    steps: int | None,
+    options: tuple[str, ...],
+    as_json: bool,
+) -> int:
+    """Hold a model against the algebra, and name the first node that departs."""
+    chosen = backends_of(backends, options)
+    network, values = common.network_of(model, settings), common.inputs_of(inputs, unit)
+    with progress_bar(f"Checking {model}") as progress:
+        report = check(network, values, chosen, steps=steps, progress=progress)
+    case = " ".join([model, *settings])
+    report = replace(report, verdicts=[replace(verdict, case=case) for verdict in report])
+    if as_json:
+        show_json(report.as_json())
+    else:
+        show_table(HEADINGS, [_row(report, verdict) for verdict in report])
+        show_reasons(report, with_cases=False)
+    return exit_status(report, named=bool(backends))
+
+
+def _row(report: Report, verdict: Verdict) -> list[object]:
+    """The node is the first that departs or, if none does, the one that comes closest."""
+    if not verdict.populations:
+        return [verdict.backend, verdict.outcome]
+    node = verdict.departure or verdict.worst
+    steps = {step for output in verdict.outputs for step in output.differing_steps}
+    answers = f"differ in {len(steps)} of {verdict.steps} steps" if steps else "the same"
+    if steps and not any(output.problem for output in verdict.outputs):
+        answers += ", within the margin"
+    return [
+        verdict.backend,
+        verdict.outcome,
+        node.node if node else "-",
+        error_in_steps(report, verdict),
+        verdict.excused,
+        f"{answers}; similarity {verdict.similarity:.4f}",
+    ]

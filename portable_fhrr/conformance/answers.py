@@ -1,0 +1,153 @@
+"""Holds the outputs against the algebra's run of the whole network."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+
+import numpy as np
+
+from .. import algebra, neurons
+from ..arrays import Bools, Complex, Floats
+from ..result import Answers, Result
+from ..space import Space
+from ..vocabulary import Vocabulary
+from .report import Comparison
+from .rule import Estimate, Rule, phase_error
+
+#: Two positions are the same answer within this share of the space's width, along every axis.
+SAME_PLACE = 0.01
+#: Points whose vectors are less similar than this lie on different peaks.
+SAME_PEAK = 0.5
+
+
+def compare(
+    rule: Rule, result: Result, answer: Answers, inputs: Mapping[str, Complex]
+) -> list[Comparison]:
+    due = _follow(rule, result, inputs)
+    comparisons = []
+    for name, output in rule.network.outputs.items():
+        vectors, slack = due[output.tap.population]
+        slack = slack if output.tap.index is None else slack[:, output.tap.index]
+        estimate = Estimate(output.tap.read(vectors), slack)
+        comparisons.append(_compare(rule, name, result[name], answer[name], estimate))
+    return comparisons
+
+
+def _follow(rule: Rule, result: Result, inputs: Mapping[str, Complex]) -> dict[str, Estimate]:
+    """The algebra's run, with the allowances added up along the way.
+
+    Where a clean-up's call is within the margin, the run goes on from the backend's choice.
+    """
+    network = rule.network
+    names = {output.tap.population for output in network.outputs.values()}
+    rows: dict[str, list[Estimate]] = {name: [] for name in names}
+    before: dict[str, Estimate] = {}
+    for step in range(result.steps):
+        now: dict[str, Estimate] = {}
+        for name in result.recorded:
+            match network.populations[name].neuron:
+                case neurons.Input():
+                    now[name] = rule.source(inputs[name][step])
+                case neurons.Constant(vector=vector):
+                    now[name] = rule.source(vector)
+                case neurons.State(initial=initial):
+                    now[name] = rule.state(name, before) if step else rule.stored(initial)
+                case neurons.Operation():
+                    now[name] = rule.operation(name, now)
+                case _:
+                    cleanup = network.cleanup_of(name)
+                    noisy = cleanup.source.transmit(now[cleanup.source.pre].vectors)
+                    word, _ = rule.choice(cleanup, noisy, result._population(name)[step])
+                    now[name] = rule.stored(word)
+        for name in names:
+            rows[name].append(now[name])
+        before = now
+    return {
+        name: Estimate(np.array([e.vectors for e in each]), np.array([e.slack for e in each]))
+        for name, each in rows.items()
+    }
+
+
+def _compare(rule: Rule, name: str, found: Complex, exact: Complex, due: Estimate) -> Comparison:
+    decoder, distance = rule.network.outputs[name].decode, None
+    error = phase_error(found, due.vectors)
+    astray = rule.breaks(error, due.slack).any(axis=1)
+    if isinstance(decoder, Vocabulary):
+        given, right = _symbols(decoder, found), _symbols(decoder, exact)
+        different = np.array(given) != np.array(right)
+        wrong = _other_word(decoder, found, due.vectors, rule.margin)
+    elif isinstance(decoder, Space):
+        points, places = _points(decoder, found), _points(decoder, exact)
+        given, right = [_shown(p) for p in points], [_shown(p) for p in places]
+        different = _apart(decoder, points, places)
+        gaps = np.linalg.norm(points - places, axis=1)
+        distance = None if np.isnan(gaps).all() else float(np.nanmax(gaps))
+        if not np.allclose(due.vectors, exact):
+            places = _points(decoder, due.vectors)
+        rival = _rival_peak(decoder, points, places, due.vectors, rule.margin)
+        wrong = _apart(decoder, points, places) & ~rival
+    else:
+        given, right = [], []
+        # Where most elements are excused, only the vector as a whole can be judged.
+        loose = due.excused.mean(axis=1) > 0.5
+        wrong = loose & (_fit(found, due.vectors) < 1 - rule.margin)
+        different = astray | wrong | (_fit(due.vectors, exact) < 1 - rule.margin)
+
+    problem, failing = None, wrong | astray
+    if failing.any():
+        step = int((wrong if wrong.any() else astray).argmax())
+        if wrong.any() and right:
+            problem = f"in step {step + 1} it gives {given[step]}, not {right[step]}"
+        else:
+            fit = _fit(found, due.vectors)[step]
+            problem = f"in step {step + 1} its similarity to the algebra's answer is {fit:.4f}"
+    held = ~due.excused & np.isfinite(error) & (due.vectors != 0)
+    offsets = np.angle(found * due.vectors.conj())[held]
+    return Comparison(
+        output=name,
+        similarity=float(_fit(found, exact).min()),
+        distance=distance,
+        bias=float(offsets.mean()) if len(offsets) else 0.0,
+        differing_steps=tuple(int(k) + 1 for k in np.flatnonzero(different)),
+        problem=problem,
+    )
+
+
+def _fit(found: Complex, due: Complex) -> Floats:
+    """The similarity in each step, over the elements that fire in either. Silences agree fully."""
+    firing = np.count_nonzero((found != 0) | (due != 0), axis=1)
+    return np.where(firing, (found * due.conj()).real.sum(axis=1) / np.maximum(firing, 1), 1.0)
+
+
+def _symbols(words: Vocabulary, vectors: Complex) -> list[str]:
+    names, nearest = list(words), algebra.scores(vectors, words.vectors).argmax(axis=1)
+    return [names[k] if row.any() else "silence" for k, row in zip(nearest, vectors, strict=True)]
+
+
+def _other_word(words: Vocabulary, found: Complex, due: Complex, margin: float) -> Bools:
+    """The steps in which `found` reads as a word that is not within the margin of the best."""
+    scores = algebra.scores(due, words.vectors)
+    chosen = algebra.scores(found, words.vectors).argmax(axis=1)
+    behind = scores.max(axis=1) - scores[np.arange(len(scores)), chosen] > margin
+    return np.asarray(behind | (found.any(axis=1) != due.any(axis=1)))
+
+
+def _points(space: Space, vectors: Complex) -> Floats:
+    return space.decode(vectors).reshape(len(vectors), space.axes)
+
+
+def _shown(point: Floats) -> str:
+    return "silence" if np.isnan(point).any() else f"({', '.join(f'{x:.4g}' for x in point)})"
+
+
+def _apart(space: Space, points: Floats, places: Floats) -> Bools:
+    far = np.abs(points - places) > SAME_PLACE * np.ptp(space.bounds, axis=1)
+    return np.asarray((far | (np.isnan(points) != np.isnan(places))).any(axis=1))
+
+
+def _rival_peak(space: Space, points: Floats, places: Floats, due: Complex, margin: float) -> Bools:
+    """The steps in which `points` lies on another peak, within the margin of the highest."""
+    here, there = (space.encode(np.nan_to_num(each)) for each in (points, places))
+    level = algebra.similarity(due, there) - algebra.similarity(due, here) <= margin
+    both_fire = ~np.isnan(points + places).any(axis=1)
+    return np.asarray(level & both_fire & (algebra.similarity(here, there) < SAME_PEAK))

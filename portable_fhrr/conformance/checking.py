@@ -1,0 +1,162 @@
+"""Runs a network on backends, and gives a verdict for each."""
+
+from __future__ import annotations
+
+import math
+import warnings
+from collections.abc import Callable, Iterable, Mapping
+from dataclasses import replace
+from typing import TYPE_CHECKING, Any
+
+from .. import limits
+from ..backend import Backend
+from ..errors import (
+    FHRRError,
+    FHRRWarning,
+    InvalidValueError,
+    NotExecutedError,
+    NotInstalledError,
+    UnsupportedError,
+    brief,
+    unknown_name,
+)
+from ..evaluation import evaluate
+from ..network import Network
+from ..registry import as_backend, backend_names, require_ready
+from ..result import Answers, Result
+from ..running import prepare
+from .answers import compare
+from .populations import audit
+from .report import Outcome, Report, Verdict
+from .rule import Rule
+
+if TYPE_CHECKING:
+    from ..network import InputValue
+
+    Backends = str | Backend | Iterable[str | Backend] | None
+
+Progress = Callable[[float], None]
+
+_OUTCOMES = {
+    NotInstalledError: Outcome.NOT_INSTALLED,
+    NotExecutedError: Outcome.NOT_EXECUTED,
+    UnsupportedError: Outcome.UNSUPPORTED,
+    InvalidValueError: Outcome.UNSUPPORTED,  # the inputs are checked beforehand, so it is a limit
+}
+
+
+def check(
+    network: Network,
+    inputs: Mapping[str, InputValue] | None = None,
+    backend: Backends = None,
+    *,
+    steps: int | None = None,
+    progress: Progress | None = None,
+) -> Report:
+    """Does the network give the algebra's answers there? If not, which node departs first?
+
+    `backend` is a name, a backend, or several of either; by default, all that are registered.
+    The report has a verdict for each, and is true if all passed.
+    """
+    answer = evaluate(network, inputs, steps=steps)
+
+    def examine(chosen: Backend, progress: Progress | None) -> Verdict:
+        result = prepare(network, answer._stimuli, chosen, answer.steps, "all").run(progress)
+        return judge(answer, chosen, result)
+
+    return survey({"network": examine}, backend, progress)
+
+
+def survey(
+    trials: Mapping[str, Callable[[Backend, Progress | None], Verdict]],
+    backends: Backends,
+    progress: Progress | None,
+) -> Report:
+    """Every trial on every backend. One that breaks down does not stop the others."""
+    chosen = _labelled(backends)
+    verdicts: list[Verdict] = []
+    facts: dict[str, dict[str, Any]] = {}
+
+    def advance(fraction: float) -> None:
+        if progress is not None:
+            progress((len(verdicts) + fraction) / (len(chosen) * len(trials)))
+
+    for label, wanted in chosen.items():
+        facts[label] = {"resolution": None, "margin": None, "versions": {}}
+        for case, trial in trials.items():
+            with warnings.catch_warnings(record=True) as caught:
+                warnings.simplefilter("always", FHRRWarning)
+                try:
+                    backend = as_backend(wanted)
+                    facts[label] = _declared(backend)
+                    require_ready(backend)
+                    verdict = trial(backend, progress and advance)
+                except Exception as error:
+                    verdict = _breakdown(error)
+            said = tuple(dict.fromkeys(str(each.message) for each in caught))
+            verdicts.append(replace(verdict, case=case, backend=label, warnings=said))
+            advance(0)
+    return Report(tuple(verdicts), facts)
+
+
+def judge(answer: Answers, backend: Backend, result: Result) -> Verdict:
+    """The verdict on a run that recorded all populations."""
+    rule = Rule(answer.network, backend.resolution, backend.margin)
+    inputs = {name: stimulus.over(answer.steps) for name, stimulus in answer._stimuli.items()}
+    populations, outputs = audit(rule, result, inputs), compare(rule, result, answer, inputs)
+    verdict = Verdict("", "", Outcome.PASSED, None, answer.steps, populations, outputs)
+
+    reasons = [f"The backend reported faults: {'; '.join(result.faults)}"] * bool(result.faults)
+    if (first := verdict.departure) is not None:
+        reasons.append(f"{first.node!r} ({first.neuron}) departs first: {first.problem}")
+    wrong = next((output for output in outputs if output.problem), None)
+    rounding = wrong is not None and not reasons
+    if rounding:
+        reasons.append("Every population keeps the rule, but the errors add up")
+    if not reasons:
+        return verdict
+    if wrong is not None:
+        reasons.append(f"Output {wrong.output!r} is off: {wrong.problem}")
+    reasons.append(f"The decoded answers {'differ' if verdict.answers_differ else 'are the same'}.")
+    return replace(verdict, outcome=Outcome.FAILED, reason=". ".join(reasons), rounding=rounding)
+
+
+def _breakdown(error: Exception) -> Verdict:
+    outcome = next((o for kind, o in _OUTCOMES.items() if isinstance(error, kind)), Outcome.FAILED)
+    reason = str(error) if isinstance(error, FHRRError) else f"The backend raised {error!r}."
+    return Verdict("", "", outcome, reason)
+
+
+def _declared(backend: Backend) -> dict[str, Any]:
+    """The rule follows from these, so a backend without usable ones fails."""
+    try:
+        resolution = getattr(backend, "resolution", None)
+        margin = getattr(backend, "margin", None)
+        return {
+            "resolution": limits.real_number(resolution, "Its resolution", 1e-9, math.pi / 4),
+            "margin": limits.real_number(margin, "Its margin", 0, 0.2),
+            "versions": dict(backend.status().versions),
+        }
+    except InvalidValueError as error:
+        raise FHRRError(f"The backend cannot be judged. {error}") from None
+
+
+def _labelled(backends: Backends) -> dict[str, str | Backend]:
+    """By name. A second backend of one name, with other options, is `name (2)`."""
+    known = backend_names()
+    if backends is None:
+        backends = known
+    several = isinstance(backends, Iterable) and not isinstance(backends, str)
+    listed: list[Any] = list(backends) if several else [backends]  # type: ignore[arg-type]
+    if not listed:
+        raise InvalidValueError(f"backend is {brief(backends)}. Name one or more.")
+    labelled: dict[str, str | Backend] = {}
+    for each in listed:
+        if isinstance(each, str) and each not in known:
+            raise unknown_name("backend", each, known)
+        name = each if isinstance(each, str) else as_backend(each).name
+        label, number = name, 1
+        while label in labelled and labelled[label] != each:
+            label = f"{name} ({(number := number + 1)})"
+        labelled[label] = each
+    return labelled

@@ -1,0 +1,87 @@
+"""Seeded random networks."""
+
+from __future__ import annotations
+
+import numpy as np
+
+from .. import limits, verbs
+from ..arrays import Complex
+from ..evaluation import evaluate
+from ..network import Network
+from ..signals import Signal
+from ..vocabulary import generator
+
+_VERBS = ("bind", "unbind", "invert", "power", "average", "bundle", "transform", "cleanup")
+#: The share of an input's elements that is silent.
+_SILENT = 0.05
+
+
+def random_network(seed: int, dimensions: int = 16, operations: int = 8, steps: int = 3) -> Network:
+    """Random operations on two inputs, a constant and a state, with permutations between them.
+
+    Any eight operations in a row, counted from the first, include each kind once. Every result is
+    an output, and the inputs of all steps are stored as defaults.
+    """
+    rng = generator(seed)
+    net = Network(dimensions, frequency=float(rng.choice([4, 10, 25])), steps=steps)
+    count = limits.whole_number(operations, "operations")
+    limits.POPULATIONS.check(count, "random_network")
+    limits.VALUES.check(steps * dimensions, "random_network")
+    signals = [
+        net.input(name, phasors(rng, steps, dimensions) * (rng.random(dimensions) > _SILENT))
+        for name in "ab"
+    ]
+    held = net.state("held", phasors(rng, dimensions))
+    signals += [net.constant(phasors(rng, dimensions)), held]
+    net.update(held, verbs.bind(verbs.permute(held), signals[0]))
+    net.output("held", held)
+    order: list[str] = []
+    for number in range(count):
+        order = order or [str(verb) for verb in rng.permutation(_VERBS)]
+        verb = order.pop()
+        picked = rng.choice(len(signals), 4, replace=False)
+        operands = [_shuffled(rng, signals[k]) for k in picked]
+        if verb == "cleanup":
+            # Its words must be far apart in the input's eyes, or any rounding could swap them.
+            operands[0] = signals[rng.integers(2)]
+            net.output(f"heard{number}", operands[0])
+            words = np.vstack([evaluate(net)[f"heard{number}"], phasors(rng, 2, dimensions)])
+            noisy = verbs.bundle(*operands[:2], weights=[2, 1])
+            signals.append(verbs.cleanup(noisy, rng.permutation(words), 0.1))
+        else:
+            signals.append(_applied(rng, verb, operands))
+        net.output(f"{verb}{number}", signals[-1])
+    return net
+
+
+def phasors(rng: np.random.Generator, *shape: int) -> Complex:
+    """Uniform random phases."""
+    return np.asarray(np.exp(2j * np.pi * rng.random(shape)))
+
+
+def _shuffled(rng: np.random.Generator, signal: Signal) -> Signal:
+    if rng.random() < 0.3:
+        return verbs.permute(signal, rng.permutation(signal.dimensions))
+    return signal
+
+
+def _applied(rng: np.random.Generator, verb: str, operands: list[Signal]) -> Signal:
+    a, b, *_ = operands
+    match verb:
+        case "bind":
+            return verbs.bind(a, b)
+        case "unbind":
+            return verbs.unbind(a, b)
+        case "invert":
+            return verbs.invert(a)
+        case "power":
+            return verbs.power(a, round(rng.uniform(-2.5, 2.5), 2))
+        case "average":
+            return verbs.bundle(a, b)
+        case "bundle":
+            members = operands[: rng.integers(3, 5)]
+            weights = rng.uniform(0.5, 2, len(members)) * rng.choice([-1, 1, 1], len(members))
+            return verbs.bundle(*members, weights=weights)
+    size = a.dimensions
+    couplings = 0.3 * phasors(rng, size, size) * (rng.random((size, size)) < 2 / size)
+    return verbs.transform(a, np.diag(phasors(rng, size)) + couplings)

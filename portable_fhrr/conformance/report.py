@@ -1,0 +1,152 @@
+"""What a check found: for a population, for an output, for a run, and for many runs."""
+
+from __future__ import annotations
+
+import platform
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import asdict, dataclass
+from enum import StrEnum
+from importlib import metadata
+from typing import Any
+
+from .. import neurons
+
+_SOURCES = (neurons.Input.kind, neurons.Constant.kind)
+
+
+class Outcome(StrEnum):
+    PASSED = "passed"
+    FAILED = "failed"
+    UNSUPPORTED = "unsupported"
+    NOT_INSTALLED = "not installed"
+    NOT_EXECUTED = "mapped, not executed"
+
+
+@dataclass(frozen=True)
+class Finding:
+    """One population against the algebra on its own inputs. Elements are counted over all steps.
+
+    `error` and `allowance` are in radians. They are those of the element that departs, or else of
+    the one that uses most of its allowance; None if that one is wrongly silent or firing.
+    """
+
+    node: str
+    neuron: str
+    elements: int
+    excused: int
+    error: float | None
+    allowance: float | None
+    problem: str | None
+
+    @property
+    def is_source(self) -> bool:
+        return self.neuron in _SOURCES
+
+
+@dataclass(frozen=True)
+class Comparison:
+    """One output against the algebra's answer.
+
+    `similarity` is the lowest of any step, `distance` the largest between decoded positions and
+    `bias` the mean signed error in radians. `differing_steps`, counted from 1, are those with
+    another decoded answer. `problem` is None if the margin allows them all.
+    """
+
+    output: str
+    similarity: float
+    distance: float | None
+    bias: float
+    differing_steps: tuple[int, ...]
+    problem: str | None
+
+
+@dataclass(frozen=True)
+class Verdict:
+    """One network on one backend. `reason` says why it did not pass."""
+
+    case: str
+    backend: str
+    outcome: Outcome
+    reason: str | None = None
+    steps: int = 0
+    populations: Sequence[Finding] = ()
+    outputs: Sequence[Comparison] = ()
+    warnings: Sequence[str] = ()
+    #: Every population kept the rule, and yet the errors added up to another answer.
+    rounding: bool = False
+
+    @property
+    def passed(self) -> bool:
+        return self.outcome is Outcome.PASSED
+
+    @property
+    def departure(self) -> Finding | None:
+        """The first population that breaks the rule."""
+        return next((finding for finding in self.populations if finding.problem), None)
+
+    @property
+    def worst(self) -> Finding | None:
+        """The population that uses most of its allowance. Sources count only if they are all."""
+        judged = [f for f in self.populations if not f.is_source] or self.populations
+        shares = {f: f.error / f.allowance for f in judged if f.error is not None and f.allowance}
+        return max(shares, key=shares.__getitem__, default=None)
+
+    @property
+    def excused(self) -> int:
+        return sum(finding.excused for finding in self.populations)
+
+    @property
+    def answers_differ(self) -> bool:
+        return any(output.differing_steps for output in self.outputs)
+
+    @property
+    def similarity(self) -> float | None:
+        """The lowest of any output and step, to the algebra's answer."""
+        return min((output.similarity for output in self.outputs), default=None)
+
+    def __bool__(self) -> bool:
+        return self.passed
+
+    def __repr__(self) -> str:
+        reason = f": {self.reason}" if self.reason else ""
+        return f"<{self.case} on {self.backend}: {self.outcome}{reason}>"
+
+    def as_json(self) -> dict[str, Any]:
+        departure, worst = self.departure, self.worst
+        return asdict(self) | {
+            "departure": departure and asdict(departure),
+            "worst": worst and asdict(worst),
+            "excused": self.excused,
+            "answers_differ": self.answers_differ,
+            "similarity": self.similarity,
+        }
+
+
+@dataclass(frozen=True)
+class Report:
+    """Verdicts, and each backend's `resolution`, `margin` and `versions`. True if all passed."""
+
+    verdicts: Sequence[Verdict]
+    backends: Mapping[str, Mapping[str, Any]]
+
+    @property
+    def passed(self) -> bool:
+        return bool(self.verdicts) and all(self.verdicts)
+
+    def __bool__(self) -> bool:
+        return self.passed
+
+    def __iter__(self) -> Iterator[Verdict]:
+        return iter(self.verdicts)
+
+    def __repr__(self) -> str:
+        return "\n".join(map(repr, self.verdicts))
+
+    def as_json(self) -> dict[str, Any]:
+        versions = {name: metadata.version(name) for name in ("portable-fhrr", "numpy", "nir")}
+        return {
+            "passed": self.passed,
+            "versions": versions | {"python": platform.python_version()},
+            "backends": {name: dict(facts) for name, facts in self.backends.items()},
+            "verdicts": [verdict.as_json() for verdict in self.verdicts],
+        }

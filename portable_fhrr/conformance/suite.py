@@ -1,0 +1,50 @@
+"""Choosing cases, and running them."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable
+from fnmatch import fnmatchcase
+from typing import TYPE_CHECKING
+
+from ..errors import unknown_name
+from .case import Case
+from .checking import Progress, survey
+from .report import Report
+
+if TYPE_CHECKING:
+    from .checking import Backends
+
+
+def cases(*patterns: str, full: bool = False) -> list[Case]:
+    """The quick tier or, with `full`, all cases. Patterns such as `bind` or `*/wide` narrow that.
+
+    A pattern that fits no quick case picks from all.
+    """
+    from .catalogue import CASES
+
+    tier = [case for case in CASES if full or case.quick]
+    if not patterns:
+        return tier
+    chosen: set[Case] = set()
+    for pattern in patterns:
+        fitting = _fitting(tier, pattern) or _fitting(CASES, pattern)
+        if not fitting:
+            raise unknown_name("case", pattern, (case.name for case in CASES))
+        chosen.update(fitting)
+    return [case for case in CASES if case in chosen]
+
+
+def run_suite(
+    backend: Backends = None,
+    selection: Iterable[Case] | None = None,
+    *,
+    progress: Progress | None = None,
+) -> Report:
+    """Run cases, by default the quick tier, on one backend or several, by default all."""
+    chosen = cases() if selection is None else selection
+    return survey({case.name: case._examine for case in chosen}, backend, progress)
+
+
+def _fitting(among: Iterable[Case], pattern: str) -> list[Case]:
+    shapes = (str(pattern), f"{pattern}/*")
+    return [case for case in among if any(fnmatchcase(case.name, shape) for shape in shapes)]
