@@ -60,6 +60,8 @@ def stimulus_of(value: object, what: str, size: int, words: Vocabulary | None) -
         return Stimulus(vector_of(value, what, size, words), (value,))
     if isinstance(value, np.ndarray) and value.dtype.kind == "U":
         return stimulus_of(value.tolist(), what, size, words)
+    if isinstance(value, np.ndarray) and value.ndim == 2:
+        limits.STEPS.check(len(value), what)
     if isinstance(value, list | tuple) and any(isinstance(v, str | np.ndarray) for v in value):
         limits.STEPS.check(len(value), what)
         limits.VALUES.check(len(value) * size, what)
@@ -71,8 +73,6 @@ def stimulus_of(value: object, what: str, size: int, words: Vocabulary | None) -
         raise InvalidValueError(
             f"{what} has the shape {vectors.shape}. Give ({size},), or (steps, {size})."
         )
-    if vectors.ndim == 2:
-        limits.STEPS.check(len(vectors), what)
     return Stimulus(frozen(vectors))
 
 
@@ -123,4 +123,4 @@ def resolve(
                 f"The step counts differ: {culprit} has {length} steps, but {witness} {count}. "
                 f"Give {name!r} {count} values, or a single one that serves every step."
             )
-    return stimuli, count or network.steps or 1
+    return stimuli, limits.step_count(count or network.steps or 1)

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from typing import TYPE_CHECKING, Any, overload
 
 import numpy as np
@@ -123,8 +123,8 @@ def bundle(*xs: Operand, weights: ArrayLike | None = None) -> Any:
     if not xs:
         raise InvalidValueError("bundle: there is nothing to bundle. Give one vector or more.")
     call = _Call("bundle", *xs)
-    given = [1.0] * len(xs) if weights is None else weights
-    factors = [limits.weight(weight) for weight in given] if isinstance(given, Iterable) else []
+    given: Any = [1.0] * len(xs) if weights is None else weights
+    factors = [limits.weight(weight) for weight in given] if np.iterable(given) else []
     if len(factors) != len(xs):
         raise InvalidValueError(
             f"bundle: the weights {brief(weights)} do not match the {len(xs)} operands. "
@@ -180,6 +180,8 @@ def cleanup(x: Operand, words: Words, threshold: float | None = None) -> Any:
         cleaned = onto_space(call.result(call.operands()[0]), words, threshold)
     else:
         table = words.vectors if isinstance(words, Vocabulary) else words
+        if isinstance(x, Signal) and isinstance(table, np.ndarray):
+            limits.SYNAPSES.check(2 * table.size, "cleanup")  # before the table is even checked
         table = as_vectors(table, "cleanup: the table of words", call.dimensions)
         table = table.reshape(-1, call.dimensions)
         level = chance_level(call.dimensions, len(table)) if threshold is None else threshold

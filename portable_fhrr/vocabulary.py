@@ -90,7 +90,8 @@ class Vocabulary(Mapping[str, Complex]):
 
     def __repr__(self) -> str:
         shown = ", ".join([*list(self)[:8], *["..."] * (len(self) > 8)])
-        return f"<Vocabulary of {len(self)} words in {self.dimensions} dimensions: {shown}>"
+        count = f"{len(self)} word{'s' * (len(self) > 1)}"
+        return f"<Vocabulary of {count} in {self.dimensions} dimensions: {shown}>"
 
 
 def generator(seed: int | None) -> np.random.Generator:
