@@ -17,10 +17,10 @@ import numpy as np
 from portable_fhrr.backend import Job, Recording, Status
 from portable_fhrr.errors import FHRRError, NotExecutedError
 
-from ..scripted import Simulator
+from ..scripted import Simulator, write_requirements
 from ..stock.fixed_point import tau_request
 from ..stock.netlist import Cells, Source
-from ..stock.program import StockProgram, _pinned
+from ..stock.program import StockProgram
 from . import load
 from .configuration import LOCAL_FILE, LOCATING_VARIABLES
 from .cores import Layout
@@ -106,8 +106,7 @@ class SpinnakerProgram(StockProgram):
             shutil.copyfile(LOCAL_FILE, folder / LOCAL_FILE)
         if self.emulator is not None:
             shutil.copytree(EMULATOR, folder / "emulator", ignore=shutil.ignore_patterns("*cache*"))
-            with (folder / "requirements.txt").open("a", encoding="utf-8") as requirements:
-                requirements.write(f"{_pinned('unicorn')}\n")
+            write_requirements(folder, (*self.requirements, "unicorn"))
 
     def simulator(self) -> Simulator:
         environment = {name: os.environ.get(name) for name in LOCATING_VARIABLES}
