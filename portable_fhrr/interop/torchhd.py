@@ -1,0 +1,82 @@
+"""torchhd's FHRR tensors and `FractionalPower` encoders."""
+
+from collections.abc import Iterable, Mapping
+from importlib import import_module
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from ..arrays import Complex
+from ..errors import InvalidValueError, brief
+from ..extras import require_package
+from ..naming import named_rows
+from ..space import Space
+from ..vectors import as_array_of_vectors, as_vectors
+from ..vocabulary import Vocabulary
+from . import losses
+
+
+def from_torchhd(
+    source: Any, *, names: Iterable[str] | None = None, bounds: ArrayLike | None = None
+) -> Any:
+    """An array from an FHRR tensor, or a `Space` within `bounds` from a `FractionalPower`.
+
+    A tensor with `names` for its rows, or a mapping of names to tensors, gives a `Vocabulary`.
+    """
+    if hasattr(source, "bandwidth") and hasattr(source, "weight"):
+        if source.vsa_tensor.__name__ != "FHRRTensor":
+            raise InvalidValueError(
+                f"from_torchhd: the encoder makes a {source.vsa_tensor.__name__}. "
+                'Build it with vsa="FHRR".'
+            )
+        # Not basis(), which wraps the phases and leaves out the bandwidth.
+        rates = _array(source.weight).astype(float) * _array(source.bandwidth)
+        return losses.space_of(rates.T, bounds, "from_torchhd")
+    if isinstance(source, Mapping):
+        return Vocabulary({n: _phasors(v, f"from_torchhd: {n!r}") for n, v in source.items()})
+    vectors = _phasors(source, "from_torchhd")
+    return vectors if names is None else named_rows(names, vectors)
+
+
+def to_torchhd(source: ArrayLike | Vocabulary | Space, *, dtype: Any = None) -> Any:
+    """An `FHRRTensor` from an array, a dict of them from a vocabulary, or an encoder from a space.
+
+    `dtype` is `torch.complex64`, as in torchhd, or `torch.complex128`.
+    """
+    require_package("torchhd", "to_torchhd", "Run: pip install torch-hd")
+    torch, torchhd = import_module("torch"), import_module("torchhd")
+    dtype = torch.complex64 if dtype is None else dtype
+    if dtype not in (torch.complex64, torch.complex128):
+        raise InvalidValueError(
+            f"to_torchhd: dtype is {brief(dtype)}. Give torch.complex64 or torch.complex128."
+        )
+    if isinstance(source, Vocabulary):
+        return dict(zip(source, to_torchhd(source.vectors, dtype=dtype), strict=True))
+    if isinstance(source, Space):
+        with torch.random.fork_rng(devices=[]):  # leave the caller's random numbers as they were
+            encoder = torchhd.embeddings.FractionalPower(
+                source.axes, source.dimensions, dtype=dtype
+            )
+        encoder.weight.data.copy_(torch.tensor(source.phases.T))
+        return encoder
+    vectors = as_vectors(source, "to_torchhd: the vector")
+    return torch.tensor(vectors.copy(), dtype=dtype).as_subclass(torchhd.FHRRTensor)
+
+
+def _array(value: Any) -> NDArray[Any]:
+    # force= detaches, moves to the CPU and resolves a lazy conjugate.
+    return np.asarray(value.numpy(force=True) if hasattr(value, "detach") else value)
+
+
+def _phasors(tensor: Any, what: str) -> Complex:
+    if not hasattr(tensor, "is_complex") or not tensor.is_complex():
+        raise InvalidValueError(
+            f"{what}: this {type(tensor).__name__} is not an FHRR tensor. "
+            'Make it with vsa="FHRR"; of a structure pass .value, and of an embedding .weight.'
+        )
+    array = _array(tensor)
+    values = as_array_of_vectors(array, f"{what}: the tensor")
+    kept = losses.phasors(values, float(np.finfo(array.dtype).eps))
+    losses.report(what, losses.magnitudes_lost(values, kept, "magnitudes"), values, kept)
+    return kept

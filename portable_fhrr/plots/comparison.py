@@ -1,0 +1,54 @@
+"""One backend against another, or against the algebra."""
+
+from __future__ import annotations
+
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from ..cycle import fractions_of
+from ..errors import InvalidValueError
+from ..result import Answers
+from ..result_files.contents import require_answers
+from ..vocabulary import Vocabulary
+from . import canvas
+from .canvas import ACCENT, MUTED
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
+_MOST_POINTS = 20_000
+
+
+def compare(first: Answers, second: Answers, name: str | None = None) -> Figure:
+    """Each element's phase in one result against the other, and how far apart they lie."""
+    name = canvas.chosen_output(require_answers(first), name)
+    a, b = first[name], require_answers(second)[name]
+    if a.shape != b.shape:
+        raise InvalidValueError(
+            f"compare: {name!r} has the shape {a.shape} in one result and {b.shape} in the other. "
+            "Run the same network on the same inputs."
+        )
+    both = (a != 0) & (b != 0)
+    gaps = np.angle(b[both] * a[both].conj())
+    facts = [f"largest difference {np.abs(gaps).max():.2g} rad"] if gaps.size else []
+    facts.append(f"{np.count_nonzero((a == 0) != (b == 0)):,} elements silent in only one")
+    if all(isinstance(result._output(name).decode, Vocabulary) for result in (first, second)):
+        same = sum(x == y for x, y in zip(first.symbols(name), second.symbols(name), strict=True))
+        facts.insert(0, f"the same answer in {same:,} of {len(a):,} steps")
+
+    with canvas.styled():
+        figure = canvas.new_figure(canvas.WIDTH, 4.0)
+        phases, spread = figure.subplots(1, 2, width_ratios=(2, 3))
+        some = slice(None, None, gaps.size // _MOST_POINTS + 1)
+        phases.plot([0, 1], [0, 1], color=MUTED, linewidth=0.8, zorder=0)
+        phases.scatter(
+            fractions_of(a[both][some]), fractions_of(b[both][some]), 6, ACCENT, linewidths=0
+        )
+        phases.set(xlabel=f"phase on {first.backend} (turns)", aspect="equal")
+        phases.set(ylabel=f"phase on {second.backend} (turns)")
+        reach = max(np.abs(gaps).max(initial=0) * 1.05, 1e-6)
+        spread.hist(gaps, 41, (-reach, reach), color=ACCENT)
+        spread.set(xlabel=f"{second.backend} less {first.backend} (rad)", ylabel="elements")
+        figure.suptitle(f"{canvas.short(name)}: {'; '.join(facts)}", x=0.01, ha="left", size=10)
+    return figure

@@ -1,0 +1,150 @@
+"""An output's similarity to the points of its space."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from .. import algebra
+from ..arrays import Complex, Floats
+from ..result import Answers
+from ..result_files.contents import require_answers
+from ..space import Space
+from . import canvas
+from .canvas import ACCENT, INK, SECOND
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+    from matplotlib.figure import Figure
+
+MOST_CURVES = 6
+#: How many phasors are encoded at once.
+_BATCH = 2_000_000
+
+
+def similarity_map(
+    result: Answers,
+    name: str | None = None,
+    *,
+    steps: Iterable[int] | int | None = None,
+    ax: Axes | None = None,
+) -> Figure:
+    """Similarity against position, with the decoded points marked.
+
+    One axis gives a curve for each step, or past six steps a map of position by step. Two axes
+    give a map of the last step under the decoded path. More give each coordinate against the step.
+    """
+    name = canvas.chosen_output(require_answers(result), name, Space)
+    space, chosen = result._decoder(name, Space), canvas.chosen_steps(result, steps)
+    vectors = result[name][chosen]
+    points = space.decode(vectors)
+    with canvas.drawing(ax, *((6, 5) if space.axes == 2 else (canvas.WIDTH, 3))) as axes:
+        if space.axes == 2:
+            subject = _draw_plane(axes, space, vectors, points, chosen)
+        elif space.axes > 2:
+            subject = _draw_coordinates(axes, points, chosen)
+        elif len(chosen) > MOST_CURVES:
+            subject = _draw_course(axes, space, vectors, points, chosen)
+        else:
+            labels = [canvas.query(result, step) for step in chosen]
+            subject = _draw_curves(axes, space, vectors, points, labels)
+        silent = " (silent)" * (not vectors.any())
+        axes.set_title(f"{canvas.short(name, 40)}: {subject}{silent}")
+        return canvas.figure_of(axes)
+
+
+def draw_together(ax: Axes, result: Answers, names: list[str]) -> None:
+    """The positions of outputs on one line, so that one can be seen to follow another."""
+    numbers = np.arange(result.steps) + 1
+    lines = [ax.plot(numbers, result.positions(name), ".-", markersize=4)[0] for name in names]
+    canvas.legend_beside(ax, lines, map(canvas.short, names))
+    canvas.label_steps(ax, list(range(result.steps)))
+    ax.set(ylabel="position", title="The decoded positions in each step")
+
+
+def _resolution(space: Space, least: int, most: int) -> int:
+    """Points along an axis: eight to each half turn of the fastest element."""
+    turns = (np.ptp(space.bounds, axis=1) * np.abs(space.phases).max(axis=1)).max() / np.pi
+    return int(np.clip(8 * turns, least, most))
+
+
+def _along_line(space: Space, vectors: Complex, places: Floats) -> Floats:
+    batches = np.array_split(places, min(len(places), len(places) * space.dimensions // _BATCH + 1))
+    return np.hstack([algebra.scores(vectors, space.encode(part[:, None])) for part in batches])
+
+
+def _draw_curves(
+    ax: Axes, space: Space, vectors: Complex, points: Floats, labels: list[str]
+) -> str:
+    low, high = space.bounds[0]
+    # With the peaks among them, no grid is too coarse to show one.
+    places = np.union1d(
+        np.linspace(low, high, _resolution(space, 300, 2000)), points[np.isfinite(points)]
+    )
+    curves, lines = _along_line(space, vectors, places), []
+    for number, (curve, point) in enumerate(zip(curves, points, strict=True)):
+        colour = f"C{number}" if number else ACCENT
+        lines += ax.plot(places, curve, color=colour)
+        if np.isfinite(point):
+            peak = curve[np.searchsorted(places, point)]
+            ax.plot([point, point], [0, peak], ":o", color=colour, markevery=[1], markersize=4)
+            ax.text(point, peak + 0.06, f"{point:.3g}", ha="center", color=colour)
+    if len(lines) > 1:
+        canvas.legend_beside(ax, lines, labels)
+    ax.axhline(0, color=INK, linewidth=0.6)
+    ax.set(xlim=(low, high), ylim=(min(curves.min(), 0) - 0.08, 1.2))
+    ax.set(xlabel="position", ylabel="similarity")
+    return "similarity against position"
+
+
+def _draw_course(ax: Axes, space: Space, vectors: Complex, points: Floats, steps: list[int]) -> str:
+    low, high = space.bounds[0]
+    edges = np.linspace(low, high, _resolution(space, 120, 600) + 1)
+    fits = _along_line(space, vectors, (edges[:-1] + edges[1:]) / 2)
+    extent = (0.5, len(steps) + 0.5, low, high)
+    image = ax.imshow(
+        fits.T,
+        "Blues",
+        aspect="auto",
+        interpolation="nearest",
+        origin="lower",
+        vmin=0,
+        vmax=1,
+        extent=extent,
+    )
+    ax.plot(np.arange(len(steps)) + 1, points, ".-", color=SECOND, linewidth=1, markersize=3)
+    canvas.label_steps(ax, steps)
+    ax.set_ylabel("position")
+    canvas.colour_bar(ax, image, "similarity")
+    return "the decoded position in each step"
+
+
+def _draw_plane(ax: Axes, space: Space, vectors: Complex, points: Floats, steps: list[int]) -> str:
+    count = max(2, min(_resolution(space, 100, 400), 5 * _BATCH // space.dimensions))
+    (xs, ys), fits = space.similarity_map(vectors[-1], count)
+    image = ax.pcolormesh(xs, ys, fits.T, cmap="Blues", vmin=0, vmax=1, rasterized=True)
+    ax.plot(*points.T, ".-", color=SECOND, linewidth=1.2, markersize=4)
+    marked = {len(steps) - 1: f"({points[-1, 0]:.3g}, {points[-1, 1]:.3g})"}
+    for row, text in ({0: f"step {steps[0] + 1}"} | marked).items():
+        if np.isfinite(points[row]).all():
+            ax.plot(*points[row], "o", color=SECOND, markeredgecolor="white", markersize=7)
+            box = {"facecolor": "white", "edgecolor": "none", "alpha": 0.8, "pad": 1}
+            offset = (8, 8 if row in marked else -14)
+            ax.annotate(text, tuple(points[row]), offset, textcoords="offset points", bbox=box)
+    ax.set(xlim=space.bounds[0], ylim=space.bounds[1], xlabel="axis 1", ylabel="axis 2")
+    width, height = np.ptp(space.bounds, axis=1)
+    ax.set_box_aspect(height / width if 1 / 3 <= height / width <= 3 else 1)
+    canvas.colour_bar(ax, image, "similarity", width=0.035)
+    if len(steps) == 1:
+        return "similarity against position"
+    return f"the decoded path, over the map of step {steps[-1] + 1}"
+
+
+def _draw_coordinates(ax: Axes, points: Floats, steps: list[int]) -> str:
+    lines = ax.plot(np.arange(len(steps)) + 1, points, ".-")
+    canvas.legend_beside(ax, lines, [f"axis {k + 1}" for k in range(len(lines))])
+    canvas.label_steps(ax, steps)
+    ax.set_ylabel("position")
+    return "the decoded position in each step"

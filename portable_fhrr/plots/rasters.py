@@ -1,0 +1,117 @@
+"""Spikes against time, with the cycles and steps marked."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from .. import limits, neurons
+from ..errors import InvalidValueError
+from ..result import Result
+from ..result_files.contents import recorded_names, require_spikes, size_of
+from .canvas import INK, WIDTH, chosen_steps, colour_bar, drawing, figure_of, query, short
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+    from matplotlib.colors import Colormap
+    from matplotlib.figure import Figure
+
+#: More than these cannot be told apart on a page.
+_POPULATIONS, _ROWS, _CYCLES, _MARKED_CYCLES, _NAMED_STEPS = 6, 60, 100, 200, 12
+
+
+def raster(
+    result: Result,
+    names: str | Iterable[str] | None = None,
+    *,
+    steps: Iterable[int] | int | None = None,
+    cells: int | None = None,
+    ax: Axes | None = None,
+) -> Figure:
+    """The spikes of the first `cells` cells of each name, coloured by phase.
+
+    By default it shows as many recorded populations, cells and steps as stay legible. The time
+    axis runs from the first of `steps` to the last.
+    """
+    require_spikes(result, "A raster")
+    shown = _default_names(result) if names is None else names
+    shown = [shown] if isinstance(shown, str) else list(shown)
+    if not shown:
+        raise InvalidValueError("raster: names is empty. Name an output or a recorded population.")
+    rows = max(_ROWS // len(shown), 10) if cells is None else limits.whole_number(cells, "cells")
+    if steps is None:
+        steps = range(min(result.steps, max(_CYCLES // result.timing.step, 6)))
+    chosen = chosen_steps(result, steps)
+    first, last = min(chosen), max(chosen)
+    start, end = result.step_times[first, 0], result.step_times[last, 1]
+
+    counts = [min(rows, size_of(result, name)) for name in shown]
+    tops = np.cumsum([0, *(count + max(2, rows // 8) for count in counts[:-1])])
+    height = tops[-1] + counts[-1]
+    with drawing(ax, WIDTH, 4.0) as axes:
+        _mark_time(axes, result, first, last)
+        tall = np.clip(190 / height, 1, 8)
+        for name, count, top in zip(shown, counts, tops, strict=True):
+            indices, times = result.spikes(name)
+            inside = (indices < count) & (times >= start) & (times < end)
+            marks = axes.scatter(
+                times[inside],
+                indices[inside] + top,
+                s=tall**2,
+                c=times[inside] / result.period % 1,
+                marker="|",
+                linewidths=np.clip(200 * result.period / (end - start), 0.5, 2.2),
+                cmap=_phase_colours(),
+                vmin=0,
+                vmax=1,
+                rasterized=inside.sum() > 20_000,
+            )
+            if top:
+                axes.axhline(top - max(2, rows // 8) / 2 - 0.5, color=INK, linewidth=0.4)
+        labels = [
+            f"{short(name, 18)}\n{count} of {size_of(result, name):,} cells"
+            for name, count in zip(shown, counts, strict=True)
+        ]
+        axes.set_yticks(tops + (np.array(counts) - 1) / 2, labels)
+        axes.tick_params(axis="y", length=0)
+        axes.set(xlim=(start, end), ylim=(height + 0.5, -1.5))
+        axes.set_xlabel("time (ms); answers are read from the shaded cycles")
+        part = f", steps {first + 1} to {last + 1} of {result.steps:,}"
+        axes.set_title(f"Spikes on {result.backend}" + part * (last + 1 - first < result.steps))
+        colour_bar(axes, marks, "phase (turns)")
+        return figure_of(axes)
+
+
+def _default_names(result: Result) -> list[str]:
+    """What changes from step to step, from the inputs down to the outputs."""
+    populations, outputs = result.network.populations, list(result)[:_POPULATIONS]
+    others = recorded_names(result)[len(result) :]
+    others = [n for n in others if not isinstance(populations[n].neuron, neurons.Constant)]
+    return others[: _POPULATIONS - len(outputs)] + outputs
+
+
+def _phase_colours() -> Colormap:
+    """A cycle of colours, none of which fades into the page."""
+    from matplotlib.colors import LinearSegmentedColormap
+
+    stops = ["#1f6fb2", "#1aa389", "#d9a400", "#d9472b", "#8e44ad", "#1f6fb2"]
+    return LinearSegmentedColormap.from_list("phase", stops)
+
+
+def _mark_time(ax: Axes, result: Result, first: int, last: int) -> None:
+    spans, read = result.step_times[first : last + 1], result.read_times[first : last + 1]
+    full_height = ax.get_xaxis_transform()
+    cycles = len(spans) * result.timing.step
+    if cycles <= _MARKED_CYCLES:
+        starts = spans[0, 0] + result.period * np.arange(cycles)
+        ax.vlines(starts, 0, 1, transform=full_height, color="#dde1e6", linewidth=0.5, zorder=0.6)
+    ax.vlines(spans[1:, 0], 0, 1, transform=full_height, color=INK, linewidth=0.8)
+    windows = [(begin, end - begin) for begin, end in read]
+    ax.broken_barh(windows, (0, 1), transform=full_height, color="#eceff3", linewidth=0, zorder=0.5)
+    if len(spans) <= _NAMED_STEPS:
+        top = ax.secondary_xaxis("top")
+        labels = [query(result, step, 120 // len(spans)) for step in range(first, last + 1)]
+        top.set_xticks(spans.mean(axis=1), labels)
+        top.tick_params(length=0)

@@ -1,0 +1,23 @@
+"""Phases in a stated unit. NaN is a silent element."""
+
+import numpy as np
+
+from ..arrays import Complex, Floats
+from ..cycle import phasors_of
+from ..errors import InvalidValueError, brief
+
+_WHOLE_TURN = {"radians": 2 * np.pi, "degrees": 360.0, "turns": 1.0, "half-turns": 2.0}
+UNITS = tuple(_WHOLE_TURN)
+
+
+def check_unit(unit: object) -> None:
+    if unit is not None and not (isinstance(unit, str) and unit in UNITS):
+        raise InvalidValueError(f"The unit is {brief(unit)}. Choose from: {', '.join(UNITS)}.")
+
+
+def from_phases(phases: Floats, unit: str) -> Complex:
+    return phasors_of(np.fmod(phases, _WHOLE_TURN[unit]) / _WHOLE_TURN[unit])
+
+
+def to_phases(vectors: Complex, unit: str) -> Floats:
+    return np.where(vectors == 0, np.nan, np.angle(vectors) / (2 * np.pi) * _WHOLE_TURN[unit])
