@@ -14,8 +14,8 @@ from spynnaker.pyNN.data import SpynnakerDataView as View
 
 #: The exit status after mapping to a virtual board.
 NOT_EXECUTED = 3
-#: sPyNNaker says this of a source that is silent, as ours may well be.
-HARMLESS = "No multicast packets were sent by"
+#: sPyNNaker says these of a source that is silent, as ours may well be.
+HARMLESS = ("No multicast packets were sent by", "No SDP packets were received by")
 
 
 def setup(timestep: float, max_delay: float, slow_down: int, emulated: bool) -> None:

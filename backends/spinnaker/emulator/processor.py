@@ -142,7 +142,11 @@ class Processor:
         return context
 
     def _read(self, _engine: Any, offset: int, _size: int, device: int) -> int:
-        return self.current.devices[device].read(offset)
+        try:
+            return self.current.devices[device].read(offset)
+        except EmulationError as error:  # Unicorn needs a value even so
+            self.abort(str(error))
+            return 0
 
     def _write(self, _engine: Any, offset: int, _size: int, value: int, device: int) -> None:
         self.current.devices[device].write(offset, value)

@@ -1,0 +1,180 @@
+"""The board backend, as far as it goes without a board. conftest.py forbids any contact."""
+
+import json
+import pickle
+from pathlib import Path
+
+import pytest
+
+import portable_fhrr as pf
+from portable_fhrr.backend import NotExecutedError, NotInstalledError, SimulationError
+from portable_fhrr_backends.spinnaker import Spinnaker, program
+from portable_fhrr_backends.spinnaker.program import SpinnakerProgram
+from portable_fhrr_models import stopwatch
+
+pytestmark = pytest.mark.backend("spinnaker-emulated")
+
+FOUR_CHIPS = "[Machine]\nvirtual_board = True\nversion = 3\nwidth = 2\nheight = 2\n"
+BOARD = "[Machine]\nmachineName = board.invalid\nversion = 5\n"
+
+# Ends the script at the call that would contact the board.
+SPY = """
+import json, runpy, pyNN.spiNNaker as sim
+from spinn_utilities.config_holder import get_config_str_or_none as option
+from spynnaker.pyNN.data import SpynnakerDataView as View
+
+def report(duration):
+    print("found", json.dumps({
+        "machine": option("Machine", "machine_name"),
+        "virtual": option("Machine", "virtual_board"),
+        "slow_down": View.get_time_scale_factor(),
+        "routers": option("Reports", "read_router_provenance_data"),
+        "cores": option("Reports", "read_placements_provenance_data"),
+    }))
+    raise SystemExit(1)
+
+sim.run = report
+runpy.run_path("run.py", run_name="__main__")
+"""
+
+
+def settings_at_the_board(net):
+    class Spied(SpinnakerProgram):
+        def export(self, job, folder):
+            super().export(job, folder)
+            (folder / "spy.py").write_text(SPY)
+
+        def arguments(self):
+            return ["spy.py"]
+
+    class SpiedBackend(Spinnaker):
+        def lower(self, network):
+            return Spied(network, self.steps_per_cycle, emulator=None)
+
+    with pytest.raises(SimulationError, match="found") as stopped:
+        pf.run(net, backend=SpiedBackend())
+    return json.loads(str(stopped.value).rpartition("found")[2])
+
+
+def contents(*folders):
+    return {p: p.is_file() and p.read_bytes() for folder in folders for p in folder.rglob("*")}
+
+
+@pytest.mark.parametrize("text", [None, "", "[Machine]\nmachineName = None\nvirtual_board = False"])
+def test_without_a_board_one_message_says_what_to_do(home, binding, cli, text):
+    if text is not None:
+        (home / ".spynnaker.cfg").write_text(text)
+    before = contents(home, Path())
+    with pytest.raises(NotInstalledError, match=r"no SpiNNaker board.*machine_name.*-emulated"):
+        pf.run(binding(), backend="spinnaker")
+    outcome = cli("run", "stopwatch", "--backend", "spinnaker")
+    assert (outcome.status, outcome.out, outcome.err.count("no SpiNNaker board")) == (2, "", 1)
+    assert contents(home, Path()) == before
+
+
+@pytest.mark.parametrize(
+    ("text", "problem"),
+    [
+        (BOARD, ""),
+        ("[Machine]\nspalloc_server = spalloc.invalid\n", ""),
+        (FOUR_CHIPS, ""),
+        ("[Machine]\nmachine_name = board.invalid\n", "version is not configured"),
+        ("spalloc_server = https://me:secret@spalloc.invalid\n", "cannot be read"),
+    ],
+)
+def test_status_reads_the_configuration(home, text, problem):
+    (home / ".spynnaker.cfg").write_text(text)
+    status = Spinnaker().status()
+    assert status.ready == (not problem)
+    assert problem in status.problem
+    assert "secret" not in repr(status)
+
+
+def test_status_follows_a_machine_spec_file_and_refuses_two_user_files(home):
+    (home / "spec.cfg").write_text(BOARD)
+    (home / ".spynnaker.cfg").write_text(f"[Machine]\nmachine_spec_file = {home / 'spec.cfg'}\n")
+    assert Spinnaker().status().ready
+    (home / ".config").mkdir()
+    (home / ".config" / ".spynnaker.cfg").write_text(BOARD)
+    assert "both" in Spinnaker().status().problem
+
+
+def test_the_users_board_is_used_with_provenance_and_our_slow_down(home):
+    (home / ".spynnaker.cfg").write_text(BOARD)
+    net, before = stopwatch.build(), contents(home, Path())
+    slow_down = Spinnaker().lower(net).setup_options()["slow_down"]
+    assert slow_down > 1
+    assert settings_at_the_board(net) == {
+        "machine": "board.invalid",
+        "virtual": "False",
+        "slow_down": slow_down,
+        "routers": "True",
+        "cores": "True",
+    }
+    assert contents(home, Path()) == before
+
+
+def test_the_working_folders_configuration_wins_but_is_not_exported(home, binding):
+    (home / ".spynnaker.cfg").write_text(BOARD)
+    Path("spynnaker.cfg").write_text("[Machine]\nmachineName = other.invalid\ntimeScaleFactor = 7")
+    found = settings_at_the_board(binding())
+    assert (found["machine"], found["slow_down"]) == ("other.invalid", 7)
+    pf.export(binding(), "exported", backend="spinnaker")
+    assert not list(Path("exported").rglob("*.cfg"))
+
+
+def test_the_stopwatch_maps_to_a_four_chip_board_and_is_not_executed(home):
+    (home / ".spynnaker.cfg").write_text(FOUR_CHIPS)
+    before = contents(home, Path())
+    with pytest.raises(NotExecutedError, match=r"Mapped, not executed: .* on 4 chips") as caught:
+        pf.run(stopwatch.build(), backend="spinnaker")
+    assert str(pickle.loads(pickle.dumps(caught.value))) == str(caught.value)
+    assert contents(home, Path()) == before
+
+
+def test_reports_are_kept_where_the_user_asks(home, binding):
+    (home / "kept").mkdir()
+    reports = f"[Reports]\ndefault_report_file_path = {home / 'kept'}\n"
+    (home / ".spynnaker.cfg").write_text(FOUR_CHIPS + reports)
+    with pytest.raises(NotExecutedError):
+        pf.run(binding(), backend="spinnaker")
+    assert list((home / "kept").rglob("*.sqlite3"))
+
+
+@pytest.mark.parametrize("text", [None, BOARD])
+def test_mapping_and_emulation_ignore_the_users_board_and_leave_nothing(home, binding, text):
+    if text:
+        (home / ".spynnaker.cfg").write_text(text)
+        Path("spynnaker.cfg").write_text(text)
+    before = contents(home, Path())
+    assert Spinnaker().lower(binding()).describe()["status"] == "mapped, not executed"
+    assert pf.run(binding(), backend="spinnaker-emulated").symbols("bound") == ["A*B"]
+    assert contents(home, Path()) == before
+
+
+def test_info_gives_the_mapping(cli):
+    outcome = cli("info", "stopwatch", "--backend", "spinnaker", "--json")
+    report = json.loads(outcome.out)["lowered"]
+    blocks = Spinnaker().lower(stopwatch.build()).layout.blocks.values()
+    assert report["status"] == "mapped, not executed"
+    assert report["cores"] == sum(block.cores for block in blocks)
+    assert report["cores"] / 17 <= report["chips"] < report["cores"] / 8
+    assert report["boards"] == 1
+    assert 0 < report["routing_entries"] < 1024
+    assert 0 < report["load"] < 0.5
+    assert report["load"] < report["worst_load"] <= report["slow_down"] / 2
+
+
+def test_info_without_spynnaker_says_that_nothing_was_mapped(binding, monkeypatch):
+    monkeypatch.setattr(program.SpinnakerProgram, "requirements", ("no-such-package",))
+    report = Spinnaker().lower(binding()).describe()
+    assert report["status"].startswith("not mapped: no-such-package is not installed")
+    assert "chips" not in report
+
+
+def test_an_exported_script_without_a_board_writes_nothing_home(home, binding, without_us):
+    pf.export(binding(), "exported", backend="spinnaker")
+    done = without_us("exported", "run.py")
+    assert done.returncode == 1
+    assert done.stderr.startswith("No SpiNNaker board is configured")
+    assert not contents(home)

@@ -1,0 +1,95 @@
+"""Cores, ranges and refusals. Nothing here needs sPyNNaker."""
+
+import numpy as np
+import pytest
+from hypothesis import HealthCheck, given, settings
+from hypothesis import strategies as st
+
+import portable_fhrr as pf
+from portable_fhrr.backend import UnsupportedError
+from portable_fhrr_backends.spinnaker import Spinnaker, load
+from portable_fhrr_backends.stock.fixed_point import core_tau
+from portable_fhrr_models import spatial_memory, stopwatch
+
+
+@pytest.mark.parametrize(("delay", "per_core"), [(2, 64), (128, 64), (129, 32), (4096, 2)])
+def test_a_core_holds_as_many_cells_as_its_delays_allow(wired, delay, per_core):
+    assert wired(1, 100, [(0, 0, delay)]).layout.blocks["relays"].per_core == per_core
+
+
+def test_a_delay_one_step_too_long_is_refused(wired):
+    message = r"'to' needs a delay of 4,097 time steps from 'from'.* holds 4,096\. Choose"
+    with pytest.raises(UnsupportedError, match=message):
+        wired(1, 1, [(0, 0, 4097)])
+
+
+def test_a_long_row_is_split_between_cores_or_else_refused(wired):
+    rows = [(0, relay, 2) for relay in range(64) for _ in range(4)]
+    assert wired(1, 64, rows).layout.blocks["relays"].per_core == 32
+    with pytest.raises(UnsupportedError, match=r"'to' needs 256 synapses .* allows 255"):
+        wired(1, 1, [(0, 0, 2, 1)] * 256)
+
+
+def test_a_large_volley_is_split_between_cores_or_else_refused(wired):
+    scattered = wired(64 * 64, 64, [(64 * relay, relay, 2) for relay in range(64)]).layout
+    assert scattered.blocks["relays"].per_core == 32
+    assert (scattered.volley("relays"), scattered.buffer_size("relays")) == (2048, 4096)
+
+    words = pf.Vocabulary.random(["A", "B"], 2048, seed=1)
+    net = pf.Network(2048, words)
+    net.output("word", pf.cleanup(net.input("x"), words))
+    with pytest.raises(UnsupportedError, match=r"'cleanup#1' could receive .* 4,095\. Use fewer"):
+        Spinnaker().lower(net)
+
+
+def test_a_weight_that_would_wrap_is_refused(wired):
+    wired(1, 1, [(0, 0, 2, 65_535)])
+    with pytest.raises(UnsupportedError, match=r"'to' needs weights .* 65536 .* 1 to 65,535"):
+        wired(1, 1, [(0, 0, 2, 65_536)])
+
+
+def test_a_current_that_would_wrap_is_refused(wired):
+    rows = [(sender, 0, 2 + sender, 60_000) for sender in range(2)]
+    wired(2, 1, rows[:1], tau_syn=core_tau(8192))
+    with pytest.raises(UnsupportedError, match=r"current of 'to' could reach 7\d,\d+ nA"):
+        wired(2, 1, rows, tau_syn=core_tau(8192))
+
+
+def test_a_slow_core_slows_the_board_down(wired):
+    assert load.slow_down(100_000) == 1
+    assert load.slow_down(100_001) == 2
+    small, large = (Spinnaker().lower(stopwatch.build(size)) for size in (100, 400))
+    assert small.setup_options()["slow_down"] < large.setup_options()["slow_down"]
+
+
+@settings(max_examples=6, suppress_health_check=[HealthCheck.function_scoped_fixture])
+@given(st.sampled_from([stopwatch, spatial_memory]), st.integers(2, 100))
+def test_every_core_of_a_model_is_within_the_limits(model, dimensions):
+    program = Spinnaker().lower(model.build(dimensions=dimensions))
+    netlist, layout = program.netlist, program.layout
+    cores = {}  # for each population: its block and each cell's core
+    for label, block in layout.blocks.items():
+        core = np.arange(block.size) // block.per_core
+        for name in block.members:
+            size = netlist.populations[name].size
+            cores[name], core = (label, core[:size]), core[size:]
+    assert cores.keys() == netlist.populations.keys()
+    assert program.weight_error == 0
+
+    heard, rows = {}, {}
+    for each in netlist.synapses:
+        (sender, from_core), (label, to_core) = cores[each.pre], cores[each.post]
+        assert each.delay.max() * layout.blocks[label].per_core <= 8192
+        assert netlist.populations[each.post].quantum == netlist.populations[label].quantum
+        for cell, core in zip(each.pre_cell, to_core[each.post_cell], strict=True):
+            heard.setdefault((label, core), set()).add((sender, from_core[cell]))
+            row = each.pre, cell, label, core, each.inhibitory
+            rows[row] = rows.get(row, 0) + 1
+    assert max(rows.values()) <= 255
+    volleys = {}
+    for (label, _), senders in heard.items():
+        blocks = [(layout.blocks[sender], core) for sender, core in senders]
+        volley = sum(min(b.per_core, b.size - core * b.per_core) for b, core in blocks)
+        volleys[label] = max(volley, volleys.get(label, 0))
+    for label, volley in volleys.items():
+        assert layout.volley(label) == volley < layout.buffer_size(label)
