@@ -12,6 +12,7 @@ import tempfile
 from abc import abstractmethod
 from collections import deque
 from collections.abc import Iterable
+from contextlib import ExitStack
 from functools import cache
 from importlib import metadata
 from pathlib import Path
@@ -78,21 +79,20 @@ class ScriptedProgram(Program):
                 self.on_output(line)
 
         simulator = self.simulator()
-        try:
-            with (
-                pool.lend(simulator) as worker,
-                tempfile.TemporaryDirectory(dir=worker.home, ignore_cleanup_errors=True) as name,
-            ):
-                folder = Path(name)
+        with ExitStack() as stack:
+            try:
+                worker = stack.enter_context(pool.lend(simulator))
+                scratch = tempfile.TemporaryDirectory(dir=worker.home, ignore_cleanup_errors=True)
+                folder = Path(stack.enter_context(scratch))
                 self.export(job, folder)
-                if status := worker.run(self.arguments(), folder, on_line):
-                    raise self.failure(status, list(log))
-                return self.collect(job, folder)
-        except OSError as error:
-            raise FileError(
-                f"Cannot run the simulator in a temporary folder: {error.strerror or error}. "
-                "Free some space, or set TMPDIR to another folder."
-            ) from error
+            except OSError as error:
+                raise FileError(
+                    f"Cannot start the simulator in a temporary folder: {error.strerror or error}. "
+                    "Free some space, or set TMPDIR to another folder."
+                ) from error
+            if status := worker.run(self.arguments(), folder, on_line):
+                raise self.failure(status, list(log))
+            return self.collect(job, folder)
 
 
 def write_requirements(folder: Path, distributions: Iterable[str]) -> None:

@@ -22,6 +22,9 @@ import threading
 import traceback
 from pathlib import Path
 
+#: What runpy and NumPy's files would otherwise import anew in every job.
+LAZY_IMPORTS = ("encodings.cp437", "pkgutil", "zipfile")
+
 
 def run_python(arguments: list[str], folder: str) -> int:
     """Do in this process what `python ARGUMENTS` does in `folder`, and return the exit status."""
@@ -64,7 +67,7 @@ def serve(preload: list[str], fork: bool, marker: str) -> None:
     with os.fdopen(os.dup(0)) as requests, Path(os.devnull).open() as nothing:
         os.dup2(nothing.fileno(), 0)
         gc.disable()  # imports make little garbage, and collecting it takes a tenth of their time
-        for module in preload:
+        for module in (*LAZY_IMPORTS, *preload):
             importlib.import_module(module)
         gc.freeze()  # else a job's first collection touches, and so copies, every page
         gc.enable()

@@ -18,9 +18,16 @@ from portable_fhrr.network import Network
 
 from .. import custom
 
+#: A cell subtracts the link latency and answers over a cycle later, so a long one changes no spike.
+#: It lets ranks exchange spikes rarely. Only a race's inhibition keeps the short `custom.LINK`.
+LINK = 1 / 16
+#: Up to this many synapses, H stays on one rank with its inhibitor. Past it, sharing out H's work
+#: is worth an exchange after every `custom.LINK`.
+MOST_SYNAPSES_TOGETHER = 1_000_000
+
 SYNAPSE = np.dtype([("pre", "<i4"), ("post", "<i4"), ("weight", "<f8"), ("delay", "<f8")])
 CONSTANTS = {
-    "link": custom.LINK,
+    "link": LINK,
     "tie": TIE,
     "cut": algebra.CUT / (2 * math.pi),
     "cancelled": algebra.CANCELLED,
@@ -59,7 +66,7 @@ def describe(
     """What goes into network.json, and what into arrays.npz."""
     numbers = {name: number for number, name in enumerate(network.populations)}
     arrays: dict[str, Any] = {}
-    populations = []
+    populations, homes = [], _homes(network)
     for name, population in network.populations.items():
         shared, keys = {}, {}
         for parameter, value in _parameters(population, network, schedule, job).items():
@@ -68,9 +75,15 @@ def describe(
                 arrays[keys[parameter]] = np.atleast_2d(value)
             else:
                 shared[parameter] = float(value)
-        cell, size = MECHANISMS[type(population.neuron)], population.size
         populations.append(
-            {"name": name, "size": size, "cell": cell, "parameters": shared, "arrays": keys}
+            {
+                "name": name,
+                "size": population.size,
+                "cell": MECHANISMS[type(population.neuron)],
+                "parameters": shared,
+                "arrays": keys,
+                "home": homes.get(name),
+            }
         )
     projections, arrays["synapses"] = _projections(network, numbers)
     description = {
@@ -122,6 +135,21 @@ def _parameters(
     return {}
 
 
+def _homes(network: Network) -> dict[str, int]:
+    """The populations that stay on one rank, numbered so that clean-ups take the ranks in turn."""
+    homes = {}
+    for number, name in enumerate(_inhibitors(network)):
+        words = network.afferents(name)[0].pre
+        if network.afferents(words, "input")[0].weight.size <= MOST_SYNAPSES_TOGETHER:
+            homes[name] = homes[words] = number
+    return homes
+
+
+def _inhibitors(network: Network) -> list[str]:
+    everyone = network.populations.items()
+    return [name for name, each in everyone if isinstance(each.neuron, neurons.CleanupInhibitor)]
+
+
 def _phases(vectors: Complex) -> Floats:
     return np.nan_to_num(fractions_of(vectors), nan=-1.0)
 
@@ -129,13 +157,15 @@ def _phases(vectors: Complex) -> Floats:
 def _projections(network: Network, numbers: dict[str, int]) -> tuple[list[dict[str, Any]], Any]:
     """One table holds all synapses, and each projection names its rows."""
     entries, table, end = [], np.empty(network.synapse_count, SYNAPSE), 0
+    inhibitors = set(_inhibitors(network))
     for name, population in network.populations.items():
         for projection in network.afferents(name):
             pre, post, weight, delay = projection.synapses(population.size)
             start, end = end, end + len(pre)
             rows = table[start:end]
             rows["pre"], rows["post"] = pre, post
-            rows["weight"], rows["delay"] = weight, delay + custom.LINK
+            link = custom.LINK if {projection.pre, name} & inhibitors else LINK
+            rows["weight"], rows["delay"] = weight, delay + link
             ends = {"pre": numbers[projection.pre], "post": numbers[name]}
             entries.append({**ends, "port": projection.port, "rows": [start, end]})
     return entries, table[:end]
@@ -145,5 +175,5 @@ def _digest(description: dict[str, Any], arrays: dict[str, Any]) -> str:
     """By this, the ranks of an MPI job make sure that they build the same network."""
     digest = hashlib.sha256(json.dumps(description).encode())
     for array in arrays.values():
-        digest.update(np.ascontiguousarray(array).view(np.uint8))
+        digest.update(np.ascontiguousarray(array).data)
     return digest.hexdigest()[:16]

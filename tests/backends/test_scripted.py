@@ -180,6 +180,11 @@ def test_a_full_disk_is_one_error_and_leaves_nothing(scratch):
     assert not list(scratch.glob("*/*"))
 
 
+def test_an_error_in_the_callers_callback_stays_the_callers():
+    with pytest.raises(FileNotFoundError):
+        Script("print('1% done')").numbers(progress=lambda _: Path("no such file").read_text())
+
+
 def test_ctrl_c_ends_every_process_and_removes_every_file(scratch, tmp_path):
     with pytest.raises(KeyboardInterrupt):
         Script(hang(tmp_path / "pids")).numbers(

@@ -13,6 +13,7 @@ from pathlib import Path
 
 import numpy as np
 from phasors import control, recording, wiring
+from phasors.cells import CELL_TYPES
 from phasors.simulator import sim
 
 folder = Path(__file__).parent
@@ -26,7 +27,8 @@ for entry in network["populations"]:
     # An array holds a value for each cell: in one row, or in one for each step.
     rows = {parameter: arrays[key] for parameter, key in entry["arrays"].items()}
     parameters = entry["parameters"] | {parameter: rows[parameter][0] for parameter in rows}
-    populations.append(control.population(entry["size"], entry["cell"], parameters, entry["name"]))
+    cell_type = CELL_TYPES[entry["cell"]](**parameters)
+    populations.append(control.population(entry["size"], cell_type, entry["name"], entry["home"]))
     if len(rows.get("phase", ())) > 1:
         inputs.append((populations[-1], rows["phase"]))
 

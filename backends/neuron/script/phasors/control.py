@@ -5,6 +5,8 @@ import math
 import sys
 from typing import Any
 
+import numpy as np
+
 from . import cells
 from .simulator import parallel, sim, state
 
@@ -28,10 +30,24 @@ def setup(constants: dict[str, float], digest: str) -> None:
     cells.set_constants(constants)
 
 
-def population(size: int, cell: str, parameters: dict[str, Any], label: str) -> Any:
-    """Cell k of every population goes to the same rank, so one-to-one synapses stay within it."""
-    state.gid_counter += -state.gid_counter % sim.num_processes()
-    _populations.append(sim.Population(size, cells.CELL_TYPES[cell](**parameters), label=label))
+class OnOneRank(sim.Population):  # type: ignore[misc, name-defined]
+    """A population whose cells are not dealt out among the ranks."""
+
+    def __init__(self, rank: int, size: int, *arguments: Any, **options: Any) -> None:
+        self._here = np.full(size, rank == sim.rank())
+        super().__init__(size, *arguments, **options)
+
+    _mask_local = property(lambda self: self._here, lambda self, dealt: None)
+
+
+def population(size: int, cell_type: Any, label: str, home: int | None) -> Any:
+    """Cell k of every population goes to the same rank, unless the population has a `home`."""
+    ranks = sim.num_processes()
+    state.gid_counter += -state.gid_counter % ranks
+    if home is None:
+        _populations.append(sim.Population(size, cell_type, label=label))
+    else:
+        _populations.append(OnOneRank(home % ranks, size, cell_type, label=label))
     return _populations[-1]
 
 

@@ -30,7 +30,7 @@ def compiled(cache: Path) -> Path | None:
     """The library for these sources and this NEURON, if the cache holds it undamaged."""
     for library in cache.glob(f"{_key()}-*.so"):
         with contextlib.suppress(OSError):
-            if library.name == _file_name(library.read_bytes()):
+            if library.stem.endswith(_checksum(library.read_bytes())):
                 return library
     return None
 
@@ -99,7 +99,7 @@ def _compile(cache: Path) -> bytes:
 
 
 def _store(content: bytes, cache: Path) -> Path:
-    library = cache / _file_name(content)
+    library = cache / f"{_key()}-{_checksum(content)}.so"
     with tempfile.TemporaryDirectory(dir=cache) as folder:
         draft = Path(folder, "draft")
         draft.write_bytes(content)
@@ -115,8 +115,8 @@ def _locked(path: Path) -> Iterator[None]:
         yield
 
 
-def _file_name(content: bytes) -> str:
-    return f"{_key()}-{hashlib.sha256(content).hexdigest()[:16]}.so"
+def _checksum(content: bytes) -> str:
+    return hashlib.sha256(content).hexdigest()[:16]
 
 
 def _key() -> str:

@@ -1,4 +1,4 @@
-: Relays the first spike of each window at once.
+: Relays the first spike of each cycle at once.
 
 NEURON { ARTIFICIAL_CELL CleanupInhibitor }
 INCLUDE "clockwork.inc"
@@ -7,8 +7,8 @@ ASSIGNED { relayed }
 INITIAL { relayed = -1 }
 
 NET_RECEIVE (weight) {
-    if (relayed != arrival_window()) {
-        relayed = arrival_window()
+    if (relayed != present_cycle()) {
+        relayed = present_cycle()
         net_event(t)
     }
 }

@@ -5,7 +5,7 @@
 : latency. A cell fires on what it heard in window k in cycle k + 2.
 
 PARAMETER {
-    link = 0  : what every synapse adds to its delay
+    link = 0  : what a synapse adds to its delay
     tie = 0   : a phase this close below a whole cycle is 0
 }
 

@@ -14,6 +14,7 @@ INITIAL {
 }
 
 NET_RECEIVE (weight) {
+    LOCAL wait  : net_send would add an expression to t term by term, and round
     if (flag == 1) {  : a step begins
         start = start + step_cycles
         held = wrap(phase)
@@ -24,8 +25,10 @@ NET_RECEIVE (weight) {
         fired = fired + 1
     }
     if (fired < burst) {
-        net_send(start + fired + held - t, 2)
+        wait = start + fired + held - t
+        net_send(wait, 2)
     } else {
-        net_send(start + step_cycles - t, 1)
+        wait = start + step_cycles - t
+        net_send(wait, 1)
     }
 }
