@@ -22,9 +22,10 @@ def encode(network: Network) -> Tree:
     for population in network.populations.values():
         encoder.population(population)
     for name, output in network.outputs.items():
-        tag = {"population": output.tap.population, "decoder": encoder.decoder(output.decode)}
+        source = output.tap.population
+        tag: Tree = {"population": source, "decoder": encoder.decoder(output.decode)}
         arrays = _indexed(tag, "index", output.tap.index)
-        encoder.output(node_key(name, "output"), output.tap.population, {TAG: _json(tag), **arrays})
+        encoder.output(node_key(name, "output"), source, {TAG: _json(tag), **arrays})
     heard = {pre for pre, _ in encoder.edges}
     for name in network.populations:
         if node_key(name) not in heard:  # NIR would invent an Output of its own for a loose end
@@ -123,8 +124,8 @@ class _Encoder:
             if weight != 1:
                 stages["weight"] = {"type": "Scale", "scale": np.broadcast_to(weight, size)}
             if delay != 0:
-                seconds = delay / self.network.frequency
-                stages["delay"] = {"type": "Delay", "delay": np.broadcast_to(seconds, size)}
+                duration = delay * self.network.period
+                stages["delay"] = {"type": "Delay", "delay": np.broadcast_to(duration, size)}
         previous = node_key(projection.pre)
         for stage, node in stages.items():
             key = node_key(post, number, stage)

@@ -18,11 +18,10 @@ from numpy.typing import NDArray
 
 from .. import limits
 from ..errors import FHRRError, FileError, brief
-from .layout import Tree, damaged
+from .layout import MOST_COMPRESSION, Tree, damaged
 
 #: An array of up to this many bytes is read at once, which is cheaper than keeping it open.
 _SMALL = 1024
-_MOST_COMPRESSION = 1100
 _DEEPEST = 32
 
 
@@ -45,7 +44,7 @@ class Dataset:
         limits.VALUES.check(count, f"The array {brief(path)}")
         self.nbytes = count * self.dtype.itemsize
         self.stored: int = handle.get_storage_size()
-        if self.nbytes > self.stored * (_MOST_COMPRESSION if filters else 1):
+        if self.nbytes > self.stored * (MOST_COMPRESSION if filters else 1):
             raise damaged(
                 f"The array {brief(path)} declares {self.nbytes:,} bytes and stores {self.stored:,}"
             )

@@ -7,9 +7,11 @@ from ..errors import FileError
 NETWORK_FORMAT = "portable-fhrr network"
 STOCK_FORMAT = "portable-fhrr stock circuit"
 VERSION = 1
-TIME_UNIT = "s"
+TIME_UNIT = "ms"
 #: The key, in the metadata of the graph or of a node, of the JSON text that describes it.
 TAG = "fhrr"
+#: gzip packs no more than about 1,030 bytes into one.
+MOST_COMPRESSION = 1100
 
 #: A NIR graph or a part of one as nested dictionaries, the form that `nir` reads and writes.
 Tree = dict[str, Any]

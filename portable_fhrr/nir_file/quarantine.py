@@ -11,12 +11,13 @@ from typing import BinaryIO
 
 from .. import limits
 from ..errors import FHRRError, FileError
-from .layout import damaged
+from .layout import MOST_COMPRESSION, damaged
 
 #: The exit status of a child whose output is an error message.
 _REFUSED = 65
-#: Deflate packs no more than about 1,030 bytes into one.
-_EXPANSION = 1100
+_CHILD = f"import sys; from {__name__} import serve; serve(int(sys.argv[1]))"
+#: The processor time for a small file. A larger one has a second more for each 100 kB.
+_BASE_SECONDS = 5
 
 
 def rewritten(file: BinaryIO) -> bytes:
@@ -26,13 +27,14 @@ def rewritten(file: BinaryIO) -> bytes:
         "HDF5_PLUGIN_PRELOAD": "::",  # HDF5's word for "load no plug-in"
         "OPENBLAS_NUM_THREADS": "1",  # each thread reserves memory
     }
+    seconds = _BASE_SECONDS + min(os.fstat(file.fileno()).st_size // 100_000, 3600)
     try:
         child = subprocess.run(
-            [sys.executable, "-P", "-c", f"from {__name__} import serve; serve()"],
+            [sys.executable, "-P", "-c", _CHILD, str(seconds)],
             stdin=file,
             capture_output=True,
             env=environment,
-            timeout=20 * _cpu_seconds(os.fstat(file.fileno()).st_size),
+            timeout=20 * seconds,  # for systems that cannot cap processor time
         )
     except subprocess.TimeoutExpired:
         raise damaged("It is damaged: the HDF5 library did not finish reading it") from None
@@ -46,13 +48,13 @@ def rewritten(file: BinaryIO) -> bytes:
     return child.stdout
 
 
-def serve() -> None:
+def serve(seconds: int) -> None:
     """The child: the file is its standard input."""
     from .encoding import encode
     from .reading import read
     from .writing import image_of
 
-    _cap_resources(os.fstat(sys.stdin.fileno()).st_size)
+    _cap_resources(seconds, os.fstat(sys.stdin.fileno()).st_size)
     try:
         sys.stdout.buffer.write(image_of(encode(read(sys.stdin.buffer))))
         return
@@ -64,19 +66,15 @@ def serve() -> None:
     sys.exit(_REFUSED)
 
 
-def _cpu_seconds(file_size: int) -> int:
-    return 5 + min(file_size // 100_000, 3600)
-
-
-def _cap_resources(file_size: int) -> None:
+def _cap_resources(seconds: int, file_size: int) -> None:
     if sys.platform == "win32":
         return
     import resource
 
-    contents = min(file_size * _EXPANSION, limits.FILE_SIZE.most)
+    contents = min(file_size * MOST_COMPRESSION, limits.FILE_SIZE.most)
     for kind, most in (
         (resource.RLIMIT_CORE, 0),
-        (resource.RLIMIT_CPU, _cpu_seconds(file_size)),
+        (resource.RLIMIT_CPU, seconds),
         (resource.RLIMIT_AS, 2**30 + 6 * contents),
     ):
         soft, _ = resource.getrlimit(kind)
