@@ -13,11 +13,16 @@ from numpy.typing import ArrayLike, NDArray
 
 from portable_fhrr.arrays import Ints
 from portable_fhrr.backend import Timing
+from portable_fhrr.errors import UnsupportedError
 
 from .netlist import HOP, Cells, Clock, Netlist, Source, Synapses
 
 CLOCK = "clock"
 READ_CYCLES = 3
+#: Ticks by which a ramp may fire early or late.
+SLACK = 3
+#: At either limit, NEST needs several gigabytes.
+MOST_CELLS, MOST_SYNAPSES = 1_000_000, 50_000_000
 
 
 @dataclass(frozen=True, eq=False)
@@ -45,15 +50,32 @@ class Group:
 class Circuit:
     """Collects populations and synapses. What is added belongs to the graph's node `node`."""
 
-    def __init__(self, ticks_per_cycle: int) -> None:
+    def __init__(self, ticks_per_cycle: int, slack: int) -> None:
         self.cycle = ticks_per_cycle
+        self.slack = slack
         self.node = ""
         self._populations: dict[str, Cells | Source | Clock] = {}
         self._quanta: dict[str, float] = {}
         self._clock_cells: dict[int, int] = {}
         self._synapses: dict[tuple[str, str, bool], list[NDArray[np.int32]]] = defaultdict(list)
+        self._cell_count = self._synapse_count = 0
+
+    def require_room(self, synapses: int = 0) -> None:
+        """Refuse the present node if the circuit, with this many more synapses, is too large."""
+        for count, most, unit in (
+            (self._cell_count, MOST_CELLS, "cells"),
+            (self._synapse_count + synapses, MOST_SYNAPSES, "synapses"),
+        ):
+            if count > most:
+                raise UnsupportedError(
+                    f"{self.node!r} brings the stock circuits to {count:,} {unit}, past the limit "
+                    f"of {most:,}. Use fewer dimensions, words or operations, or the backend "
+                    "reference."
+                )
 
     def add(self, role: str, population: Cells | Source) -> Group:
+        self._cell_count += population.size
+        self.require_room()
         name = f"{role}{len(self._populations)}"
         self._populations[name] = population
         if isinstance(population, Cells):
@@ -69,6 +91,8 @@ class Circuit:
         """Add synapses, cell to cell. All four broadcast, and a weight of 0 makes no synapse."""
         columns: list[Any] = [pre.cells, post.cells, quanta, delay]
         table = np.array(np.broadcast_arrays(*columns), dtype=np.int32).reshape(4, -1)
+        self._synapse_count += int(np.count_nonzero(table[2]))
+        self.require_room()
         for inhibitory, chosen in ((False, table[2] > 0), (True, table[2] < 0)):
             if chosen.any():
                 key = pre.population, post.population, inhibitory

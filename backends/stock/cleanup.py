@@ -67,6 +67,7 @@ def _race(
     membrane = Membrane(cycle, TAU_M * cycle)
     inverse = linear(circuit, [(-1, vector)])
     taps = _taps_per_synapse(size)
+    circuit.require_room(2 * words.size * (taps + 2))
     spacing = math.ceil(cycle / taps)
     start = inverse.ready + HOP + spacing + cycle + cycle // 2
     crest = start + cycle // 6
@@ -84,7 +85,7 @@ def _race(
     first_delay = HOP + element % spacing
     for source, phasors in ((vector, words), (inverse, words.conj())):
         weights, delays = membrane.sinusoid_taps(turn * phasors[word, element], first_delay, taps)
-        circuit.connect(source.pick(element), scores.pick(word), membrane.rounded(weights), delays)
+        circuit.connect(source.pick(element), scores.pick(word), weights, delays)
 
     lift, flank = _lift(cycle, threshold)
     quanta = np.rint(membrane.curve_taps(amplitude * lift))

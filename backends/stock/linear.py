@@ -29,8 +29,6 @@ TAU_RAMP = core_tau(8192)
 QUANTUM = 2.0**-4
 #: Ticks between the two taps that close a ramp's box.
 TRIM = 8
-#: Ticks by which a ramp may fire early or late.
-SLACK = 3
 #: Beyond this exponent one ramp curves by more than a tick.
 ONE_RAMP_EXPONENT = 3
 
@@ -92,8 +90,8 @@ def _schedule(circuit: Circuit, coefficients: Floats, samples: Ints) -> _Schedul
     lowest = (samples - past_cut) % cycle + past_cut
     ends = coefficients * lowest, coefficients * (lowest + cycle - 1)
     opens = samples.max(axis=-1) + cycle - 1 + 2 * HOP
-    zero = opens + SLACK - np.floor(np.minimum(*ends).sum(axis=-1)).astype(np.int64)
-    closes = zero + SLACK + np.ceil(np.maximum(*ends).sum(axis=-1)).astype(np.int64)
+    zero = opens + circuit.slack - np.floor(np.minimum(*ends).sum(axis=-1)).astype(np.int64)
+    closes = zero + circuit.slack + np.ceil(np.maximum(*ends).sum(axis=-1)).astype(np.int64)
     return _Schedule(samples, lowest, opens, closes, zero, circuit.shortest_delay(-zero))
 
 

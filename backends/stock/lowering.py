@@ -8,7 +8,7 @@ from portable_fhrr import neurons
 from portable_fhrr.errors import InvalidValueError, UnsupportedError, brief
 from portable_fhrr.graph import Population, Projection
 
-from .circuit import Circuit, Group
+from .circuit import SLACK, Circuit, Group
 from .cleanup import clean_up
 from .linear import linear, power
 from .netlist import Netlist, Source
@@ -18,8 +18,9 @@ from .state import state, update
 if TYPE_CHECKING:
     from portable_fhrr.network import Network
 
-#: The lengths of a cycle, in time steps, at which the circuits are tested.
-CYCLE_LENGTHS = (64, 100, 128)
+#: The lengths of a cycle, in time steps, at which the circuits are tested. In a longer one
+#: the ramps curve too much for bind to be exact.
+CYCLE_LENGTHS = (64, 100)
 #: An exponent multiplies its input's rounding error: this one makes it a sixth of a cycle of 100.
 LARGEST_EXPONENT = 32
 
@@ -33,13 +34,16 @@ def checked_cycle_length(steps_per_cycle: object) -> int:
             return length
     raise InvalidValueError(
         f"steps_per_cycle is {brief(steps_per_cycle)}, but the stock circuits are tested only at "
-        f"{', '.join(map(str, CYCLE_LENGTHS))}. Choose one of these."
+        f"{' and '.join(map(str, CYCLE_LENGTHS))}. Choose one of these."
     )
 
 
-def lower(network: Network, steps_per_cycle: int = 100) -> Netlist:
-    """The network as stock cells, with the settling time of its slowest path."""
-    circuit = Circuit(checked_cycle_length(steps_per_cycle))
+def lower(network: Network, steps_per_cycle: int = 100, slack: int = SLACK) -> Netlist:
+    """The network as stock cells, with the settling time of its slowest path.
+
+    More `slack`, in ticks, gives ramps time to settle where cells are not truly memoryless.
+    """
+    circuit = Circuit(checked_cycle_length(steps_per_cycle), slack)
     carriers: dict[str, Group] = {}
     for name, population in network.populations.items():
         if not isinstance(population.neuron, _NOT_REALISED):

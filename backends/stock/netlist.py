@@ -14,11 +14,13 @@ from numpy.typing import NDArray
 
 from portable_fhrr.arrays import Complex, Ints
 from portable_fhrr.backend import Job, Timing
+from portable_fhrr.limits import Limit
 
 #: The shortest delay. NEST and Brian2 take a tick to cross a cell, and one more for a synapse.
 HOP = 2
 #: The tau_m of a memoryless cell, whose v is its current. Brian2 needs exp(1 / INSTANT) finite.
 INSTANT = 2.0**-8
+SOURCE_SPIKES = Limit(100_000_000, "spikes", "Split the run into shorter ones.")
 
 
 @dataclass(frozen=True)
@@ -126,6 +128,9 @@ class Netlist:
 
     def source_spikes(self, job: Job) -> dict[str, tuple[Ints, Ints]]:
         """The cells and ticks of each source's spikes, sorted by cell and then by tick."""
+        sources = [each for each in self.populations.values() if isinstance(each, Source)]
+        cells = sum(source.size for source in sources if not source.once)
+        SOURCE_SPIKES.check(cells * self.timing.step * job.steps, "The sources of stock circuits")
         return {
             name: population.spikes(job, self.timing, self.ticks_per_cycle)
             for name, population in self.populations.items()

@@ -7,7 +7,6 @@ import math
 import shutil
 from collections import defaultdict
 from collections.abc import Sequence
-from importlib import metadata
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, ClassVar
 
@@ -16,7 +15,7 @@ import numpy as np
 from portable_fhrr.arrays import Floats
 from portable_fhrr.backend import Backend, Job
 
-from ..scripted import ScriptedProgram
+from ..scripted import ScriptedProgram, write_requirements
 from .lowering import checked_cycle_length, lower
 from .netlist import INSTANT, Cells, Synapses
 
@@ -124,8 +123,7 @@ class StockProgram(ScriptedProgram):
         np.savez(folder / "circuit.npz", **arrays)
         shutil.copyfile(RUN_SCRIPT, folder / "run.py")
         shutil.copyfile(self.simulator_file, folder / "simulator.py")
-        pins = "".join(f"{_pinned(name)}\n" for name in self.requirements)
-        (folder / "requirements.txt").write_text(pins, encoding="utf-8")
+        write_requirements(folder, self.requirements)
 
     def _places(self, groups: dict[str, list[str]]) -> dict[str, tuple[str, int]]:
         """The PyNN population that holds each of the netlist's, and its first cell there."""
@@ -189,15 +187,3 @@ class StockProgram(ScriptedProgram):
             own[:, 2] = part.weight
             own[:, 3] = (part.delay - self.lag) * self.timestep
         return rows
-
-
-def _pinned(requirement: str) -> str:
-    """The installed version if there is one, or else the range that this package asks for."""
-    try:
-        return f"{requirement}=={metadata.version(requirement)}"
-    except metadata.PackageNotFoundError:
-        for declared in metadata.requires("portable-fhrr") or ():
-            wanted = declared.partition(";")[0].strip()
-            if wanted.lower().startswith(requirement.lower()):
-                return wanted
-        return requirement

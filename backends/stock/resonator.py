@@ -18,17 +18,17 @@ from .logic import box, hold, window
 from .netlist import HOP, Cells
 from .waveforms import MOST_QUANTA, QUANTUM, Membrane
 
-#: With the closing tap, eight cells' worth fit SpiNNaker's row of 255 synapses.
-TAPS = 30
+#: With fewer, harmonics move about one weak sum in 4,000 by over a tick.
+TAPS = 34
 #: In cycles. A slower membrane has weaker harmonics, but takes longer to forget a reset.
 TAU_M = 1 / 7
 #: Cycles from a steady current to a steady spike.
 LOCKING = 1.35
 #: These two are relative to the root sum of squares of a cell's weights. The low reset keeps
 #: ripple from firing the cell as a weak sine falls through 0.
-THRESHOLD, RESET = 0.0015, -0.03
+THRESHOLD, RESET = 0.001, -0.02
 #: Ticks by which the sine leads, so that the first tick past the threshold is the nearest one.
-ROUNDING_LEAD = 0.55
+ROUNDING_LEAD = 0.54
 #: Quanta for an input of average weight, below which rounding would outgrow the harmonics.
 LEAST_AMPLITUDE = 512
 
@@ -37,6 +37,7 @@ def resonate(circuit: Circuit, size: int, inputs: Sequence[tuple[Projection, Gro
     """The phase of the sum that the projections bring from their groups."""
     cycle = circuit.cycle
     membrane = Membrane(cycle, TAU_M * cycle)
+    circuit.require_room(sum(each.synapse_count(size) for each, _ in inputs) * (TAPS + 1))
     wiring = [projection.synapses(size) for projection, _ in inputs]
     posts = np.concatenate([post for _, post, _, _ in wiring])
     strengths = np.concatenate([weight for _, _, weight, _ in wiring])
@@ -45,21 +46,11 @@ def resonate(circuit: Circuit, size: int, inputs: Sequence[tuple[Projection, Gro
     np.maximum.at(largest, posts, strengths)
     norms = np.sqrt(np.bincount(posts, (strengths / largest[posts]) ** 2, size)).clip(min=1)
 
-    taps, peak = [], np.zeros(size)
-    for _, post, weight, delay in wiring:
-        # The angle of a cosine that rises through 0 just before the hold cell should fire.
-        angle = 2 * np.pi * ((HOP + ROUNDING_LEAD) / cycle - delay - 0.25)
-        gain = weight / largest[post] / norms[post] * np.exp(1j * angle)
-        # Beginning where the current passes through 0 keeps the first and last taps small.
-        current_lead = math.atan(2 * np.pi * TAU_M)
-        crossing = (0.25 - (angle + current_lead) / (2 * np.pi) + 0.5 / TAPS) * cycle
-        start = (np.rint(crossing).astype(np.int64) - HOP) % (cycle // 2) + HOP
-        weights, delays = membrane.sinusoid_taps(gain, start, TAPS)
-        peak += np.bincount(post, np.abs(weights).max(axis=0) + np.abs(weights[-1]), size)
-        taps.append((weights, delays))
+    # The largest taps of all inputs, rounded up, may land in one tick.
+    total = np.bincount(posts, strengths / largest[posts], size) / norms
+    peak = 1.05 * membrane.largest_tap(TAPS) * total.max(initial=1)
     fan_in = np.bincount(posts, minlength=1).max()
-    amplitude = min(2**15, 0.98 * MOST_QUANTA / max(peak.max(), 1e-9))
-    amplitude = max(amplitude, LEAST_AMPLITUDE * math.sqrt(fan_in))
+    amplitude = max(min(2**15, MOST_QUANTA / peak), LEAST_AMPLITUDE * math.sqrt(fan_in))
 
     unit = amplitude * QUANTUM
     threshold, reset = THRESHOLD * unit, RESET * unit
@@ -68,8 +59,15 @@ def resonate(circuit: Circuit, size: int, inputs: Sequence[tuple[Projection, Gro
     )
     sine = circuit.add("sine", cells)
     steady = 0
-    for (_, vector), (pre, post, _, _), (weights, delays) in zip(inputs, wiring, taps, strict=True):
-        quanta = membrane.rounded(amplitude * weights)
+    for (_, vector), (pre, post, weight, delay) in zip(inputs, wiring, strict=True):
+        # The angle of a cosine that rises through 0 just before the hold cell should fire.
+        angle = 2 * np.pi * ((HOP + ROUNDING_LEAD) / cycle - delay - 0.25)
+        gain = weight / largest[post] / norms[post] * amplitude * np.exp(1j * angle)
+        # Beginning where the current passes through 0 keeps the first and last taps small.
+        current_lead = math.atan(2 * np.pi * TAU_M)
+        crossing = (0.25 - (angle + current_lead) / (2 * np.pi) + 0.5 / TAPS) * cycle
+        start = (np.rint(crossing).astype(np.int64) - HOP) % (cycle // 2) + HOP
+        quanta, delays = membrane.sinusoid_taps(gain, start, TAPS)
         circuit.connect(vector.pick(pre), sine.pick(post), quanta, delays)
         steady = max(steady, vector.ready + int(delays.max(initial=cycle)))
 

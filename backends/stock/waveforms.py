@@ -30,21 +30,30 @@ class Membrane:
         return core_tau(self.cycle)
 
     def sinusoid_taps(self, gain: Complex, start: Ints, count: int) -> tuple[Floats, Ints]:
-        """Weights and delays, of shape (count + 1, synapses), that begin at the delay `start`.
+        """Weights, in whole quanta, and delays from `start` on, of shape (count + 1, synapses).
 
         Spikes at x, x + cycle, ... then make v = real(gain * exp(2j pi (t - x) / cycle)), with
         harmonics of the order of 1 / count**2. Each spike's current lasts exactly one cycle.
         """
         shape, offsets = _sinusoid(self, count)
         turned = gain * np.exp(2j * np.pi * start / self.cycle)
-        weights = np.outer(shape.real, turned.real) - np.outer(shape.imag, turned.imag)
-        return weights, offsets[:, None] + start
+        weights = np.zeros((count + 1, len(turned)))
+        weights[:-1] = np.outer(shape.real, turned.real) - np.outer(shape.imag, turned.imag)
+        np.rint(weights, out=weights)
+        # Supply at once the current that earlier cycles would have left, and take it back at the
+        # end. In a steady train the two cancel.
+        left = np.rint(self.steady(self.cycle - offsets, self.tau_syn) @ weights[:-1])
+        weights[0] += left
+        weights[-1] -= left
+        return weights, np.r_[offsets, self.cycle][:, None] + start
 
-    def rounded(self, weights: Floats) -> Floats:
-        """Whole quanta, with the first and last taps still cancelling in a steady train."""
-        whole = np.rint(weights)
-        whole[0] = np.rint(weights[0] + weights[-1]) - whole[-1]
-        return whole
+    def largest_tap(self, count: int) -> float:
+        """For a gain of 1, without the current that the first tap supplies and the last takes."""
+        return float(np.abs(_sinusoid(self, count)[0]).max())
+
+    def steady(self, age: Ints, tau: float) -> Floats:
+        """What is left of a unit tap of this age, and of those in all earlier cycles."""
+        return np.exp(-age / tau) / -math.expm1(-self.cycle / tau)
 
     def curve_taps(self, curve: Floats) -> Floats:
         """A weight for each tick, and two more, so that v follows `curve` and then rests at 0."""
@@ -61,20 +70,13 @@ def _sinusoid(membrane: Membrane, count: int) -> tuple[Complex, Ints]:
     half = np.rint(np.arange(count // 2) * cycle / count).astype(np.int64)
     offsets = np.r_[half, half + cycle // 2]
 
-    def steady(age: Ints, tau: float) -> Floats:
-        return np.exp(-age / tau) / -math.expm1(-cycle / tau)
-
     ticks = np.arange(cycle)
     ages = (ticks[:, None] - offsets) % cycle + 1
-    v = (steady(ages, tau_syn) - steady(ages, tau_m)) * tau_syn / (tau_syn - tau_m)
+    v = membrane.steady(ages, tau_syn) - membrane.steady(ages, tau_m)
+    v *= tau_syn / (tau_syn - tau_m)
     basis = v[:, : len(half)] - v[:, len(half) :]
     # Least squares alone would shrink the fundamental, so it is given an overwhelming weight.
     wave = np.exp(2j * np.pi * ticks / cycle)
     stress = np.r_[np.eye(cycle), 1e3 * np.array([wave.real, wave.imag])]
     fit = np.linalg.lstsq(stress @ basis, stress @ wave, rcond=None)[0]
-    shape = np.r_[fit, -fit, 0]
-    # Supply at once the current that earlier cycles would have left, and take it back at the end.
-    left = shape[:-1] @ steady(cycle - offsets, tau_syn)
-    shape[0] += left
-    shape[-1] -= left
-    return shape, np.r_[offsets, cycle]
+    return np.r_[fit, -fit], offsets

@@ -5,6 +5,7 @@ from collections import defaultdict
 import numpy as np
 import pytest
 
+import portable_fhrr as pf
 from portable_fhrr.backend import Program, Recording, Spikes
 from portable_fhrr_backends.stock.fixed_point import RATE_UNITS, core_decay, tau_request
 from portable_fhrr_backends.stock.lowering import lower
@@ -102,3 +103,40 @@ class IntegerArithmetic(StockBackend):
 @pytest.fixture
 def integer_arithmetic():
     return IntegerArithmetic
+
+
+@pytest.fixture(
+    params=[
+        "integer-arithmetic",
+        pytest.param("nest", marks=pytest.mark.backend("nest")),
+        pytest.param("brian2", marks=pytest.mark.backend("brian2")),
+    ]
+)
+def simulator(request):
+    """Makes a backend from `steps_per_cycle`."""
+    if request.param == IntegerArithmetic.name:
+        return IntegerArithmetic
+    return type(pf.get_backend(request.param))
+
+
+@pytest.fixture
+def steady_run():
+    """Runs a network, and checks that no population has a stray, doubled or dithering spike."""
+
+    def run(network, inputs, backend, **options):
+        result = pf.run(network, inputs, backend, record="all", **options)
+        timing, cycle = result.timing, backend.steps_per_cycle
+        for name in result.recorded:
+            cells, times = result.spikes(name)
+            ticks = np.rint(times / result.period * cycle).astype(int) - timing.lead * cycle
+            assert (ticks >= 0).all(), f"{name} fires before the first step"
+            step, answer = ticks // (timing.step * cycle), result[name]
+            phasors = np.exp(2j * np.pi * ticks / cycle)
+            np.testing.assert_allclose(phasors, answer[step, cells], atol=1e-6, err_msg=name)
+            read = ticks // cycle % timing.step >= timing.settle
+            counts = np.zeros(answer.shape, int)
+            np.add.at(counts, (step[read], cells[read]), 1)
+            np.testing.assert_array_equal(counts, timing.read * (answer != 0), err_msg=name)
+        return result
+
+    return run
