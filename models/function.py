@@ -13,9 +13,12 @@ VALUES = (0.0, 0.5, 0.9, 1.0, 0.6, 0.0, -0.5, -0.7, -0.4, 0.1, 0.4, 0.3, 0.0)
 TURNS = np.linspace(0.15, 0.3, 16)
 
 
-def build(values: Sequence[float] = VALUES, dimensions: int = 256, seed: int = 1) -> pf.Network:
+def build(
+    values: Sequence[float] = VALUES, dimensions: int | None = None, seed: int = 1
+) -> pf.Network:
     """`values` are f(0), f(1), ... The default input asks at those points and between them."""
     samples = _samples(values)
+    dimensions = max(256, 20 * len(samples)) if dimensions is None else dimensions
     if type(dimensions) is not int or not 3 <= dimensions <= 20_000:
         raise pf.FHRRError(f"dimensions is {dimensions!r:.60}. Give a whole number, 3 to 20,000.")
     last, peak = len(samples) - 1, float(np.abs(samples).max())
@@ -25,8 +28,8 @@ def build(values: Sequence[float] = VALUES, dimensions: int = 256, seed: int = 1
     pairs = (dimensions - 1) // 2
     spectrum = np.abs(np.fft.rfft(samples / peak, 256 * len(samples)))
     strips = (spectrum[1:] + spectrum[:-1]) / 2
-    offset = np.angle(pf.Vocabulary.random(["Offset"], 1, seed)["Offset"]) / (2 * np.pi) + 0.5
-    shares = (np.arange(pairs) + offset) / pairs * strips.sum()
+    jitter = pf.Space.random(pairs, (0, last), seed).phases[0] / (2 * np.pi)
+    shares = (np.arange(pairs) + 0.5 + jitter) / pairs * strips.sum()
     rates = np.interp(shares, np.r_[0, strips.cumsum()], np.linspace(0, np.pi, len(spectrum)))
     # In mirrored pairs the elements sum to a real number. The rest stay at phase 0, for reference.
     line = pf.Space.from_phases(np.r_[rates, -rates, np.zeros(dimensions - 2 * pairs)], (0, last))
@@ -47,7 +50,8 @@ def build(values: Sequence[float] = VALUES, dimensions: int = 256, seed: int = 1
 
 
 def _samples(values: Sequence[float]) -> np.ndarray:
-    listed = list(values) if isinstance(values, Sequence | np.ndarray) else []
+    given = values.tolist() if isinstance(values, np.ndarray) else values
+    listed = list(given) if isinstance(given, Sequence) else []
     numbers = all(isinstance(v, int | float | np.integer | np.floating) for v in listed)
     if not (numbers and 2 <= len(listed) <= 1000 and all(abs(v) <= 1e6 for v in listed)):
         raise pf.FHRRError(

@@ -9,12 +9,18 @@ import portable_fhrr as pf
 
 CODEBOOKS = "ABCDEFGH"
 
-# An estimate that is still a blend of words stays below this, so its output is silent.
-THRESHOLD = 0.85
 
+def build(
+    factors: int = 3,
+    words: int = 16,
+    threshold: float = 0.8,
+    dimensions: int = 256,
+    seed: int = 1,
+) -> pf.Network:
+    """The codebooks hold the words A1, A2, ..., B1, ... The default input is a random product.
 
-def build(factors: int = 3, words: int = 16, dimensions: int = 256, seed: int = 1) -> pf.Network:
-    """The codebooks hold the words A1, A2, ..., B1, ... The default input is a random product."""
+    The outputs are silent until the product of the guesses is more like the input than `threshold`.
+    """
     if type(factors) is not int or not 2 <= factors <= len(CODEBOOKS):
         raise pf.FHRRError(f"factors is {factors!r:.60}. Give a whole number from 2 to 8.")
     if type(dimensions) is not int or not 4 <= dimensions <= 3500:  # synapses go by its square
@@ -31,9 +37,11 @@ def build(factors: int = 3, words: int = 16, dimensions: int = 256, seed: int = 
     books = {book: vocabulary.subset(names[book]) for book in names}
     rng = np.random.default_rng(seed)
 
-    net = pf.Network(vocabulary=vocabulary, steps=30)
+    net = pf.Network(vocabulary=vocabulary, steps=50)
     product = net.input("product", default="*".join(rng.choice(ns) for ns in names.values()))
     held = {book: net.state(f"guess {book}", " + ".join(names[book])) for book in books}
+    unexplained = product / reduce(mul, held.values())
+    solved = pf.cleanup(unexplained, np.ones(dimensions), threshold)  # phase 0, or silence
     newest = dict(held)
     for book, codebook in books.items():
         shares = np.linalg.pinv(codebook.vectors.T)  # how much of each word a vector holds
@@ -44,5 +52,5 @@ def build(factors: int = 3, words: int = 16, dimensions: int = 256, seed: int = 
         # A guess settles on its word turned by some angle, which is the phase of its total share.
         angle = pf.transform(held[book], shares.sum(axis=0, keepdims=True))
         upright = held[book] / pf.transform(angle, np.ones((dimensions, 1)))
-        net.output(book, pf.cleanup(upright, codebook, THRESHOLD), decode=codebook)
+        net.output(book, pf.cleanup(upright, codebook) * solved, decode=codebook)
     return net

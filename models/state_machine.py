@@ -33,8 +33,13 @@ def build(
         raise pf.FHRRError(f"start is {start!r:.60}. Give one of the states: {', '.join(states)}.")
     if type(presses) is not int or not 1 <= presses <= 100_000:
         raise pf.FHRRError(f"presses is {presses!r:.60}. Give a whole number from 1 to 100,000.")
-    ample = DIMENSIONS_PER_TRANSITION * len(states) * len(actions)
-    size = ample if dimensions is None else dimensions
+    count = len(states) * len(actions)
+    size = DIMENSIONS_PER_TRANSITION * count if dimensions is None else dimensions
+    if isinstance(size, int) and count * size > 20_000_000:
+        raise pf.FHRRError(
+            f"table has {count:,} transitions of {size:,} dimensions, and the limit is "
+            "20,000,000 values. Use fewer states, actions or dimensions."
+        )
     words = pf.Vocabulary.random(states + actions, size, seed)
     state_words = words.subset(states)
     memory = _memory(table, state_words, words.subset(actions))
@@ -51,20 +56,14 @@ def build(
 
 def _memory(table: Table, states: pf.Vocabulary, actions: pf.Vocabulary) -> np.ndarray:
     """The bundle of all transitions, with a warning if it is too small to give them back."""
-    count = len(states) * len(actions)
-    if count * states.dimensions > 20_000_000:
-        raise pf.FHRRError(
-            f"table has {count:,} transitions of {states.dimensions:,} dimensions, and the limit "
-            "is 20,000,000 values. Use fewer states, actions or dimensions."
-        )
     questions = np.array([states[s] * actions[a] for s in states for a in actions])
     answers = np.array([states[table.get(s, {}).get(a, s)] for s in states for a in actions])
     memory = np.asarray(pf.bundle(*(questions * pf.permute(answers))))
     recalled = pf.cleanup(pf.permute(pf.unbind(memory, questions), -1), states)
     if lost := np.count_nonzero((recalled != answers).any(axis=1)):
         warnings.warn(
-            f"At {states.dimensions} dimensions, {lost} of the {count} transitions are not "
-            f"recalled. Use about {DIMENSIONS_PER_TRANSITION * count} dimensions, or another seed.",
+            f"At {states.dimensions} dimensions, {lost} of the {len(answers)} transitions are not "
+            f"recalled. Use about {DIMENSIONS_PER_TRANSITION * len(answers)} dimensions.",
             pf.FHRRWarning,
             stacklevel=3,
         )

@@ -1,0 +1,53 @@
+import numpy as np
+import pytest
+
+import portable_fhrr as pf
+from portable_fhrr_models.delay_network import build, signal
+
+full, neuron, nest = pytest.mark.full, pytest.mark.backend("neuron"), pytest.mark.backend("nest")
+
+
+def delayed(values, delay):
+    return np.r_[np.zeros(delay), values][: len(values)]
+
+
+@pytest.mark.parametrize(
+    ("backend", "seeds", "samples", "allowed"),
+    [
+        ("reference", 2, 60, 0.02),
+        pytest.param("neuron", 1, 16, 0.02, marks=neuron),
+        pytest.param("reference", 30, 60, 0.02, marks=full),
+        pytest.param("neuron", 1, 60, 0.02, marks=[neuron, full]),
+        pytest.param("nest", 2, 60, 0.1, marks=[nest, full]),
+    ],
+)
+def test_it_recalls_what_the_algebra_does_and_that_is_the_past(backend, seeds, samples, allowed):
+    from_algebra, from_signal = [], []
+    for seed in range(seeds):
+        net = build(samples=samples, seed=seed)
+        recalled = pf.run(net, backend=backend).positions("recalled")
+        from_algebra.extend(recalled - pf.evaluate(net).positions("recalled"))
+        from_signal.extend(recalled - delayed(signal(samples, 10, seed), 10))
+    for name, errors in [("algebra", from_algebra), ("signal", from_signal)]:
+        rms = np.sqrt(np.mean(np.square(errors)))
+        print(f"from the {name}: RMS {rms:.2g}, worst {np.abs(errors).max():.2g}")
+    assert np.abs(from_algebra).max() <= allowed
+    assert np.abs(from_signal).max() <= allowed + 0.04
+
+
+@pytest.mark.parametrize("delay", [1, 7, 20])
+def test_any_moment_of_the_window_can_be_recalled(delay):
+    net = build(order=8, window=20, delay=delay, dimensions=2)
+    given, recalled = signal(60, 20, seed=1), pf.evaluate(net).positions("recalled")
+    early, right, late = (np.abs(recalled - delayed(given, delay + k)).max() for k in (-1, 0, 1))
+    assert right < min(early, late) / 4
+
+
+def test_no_signal_within_bounds_wraps_a_phase():
+    net = build(dimensions=4)
+    line, states = net.outputs["signal"].decode, [f"coefficient {k}" for k in range(6)]
+    pulse = pf.evaluate(net, {"signal": ["X"] + ["X**0"] * 39}, record=states)
+    for state in states:
+        hardest = np.sign(line.decode(pulse[state]))[::-1]
+        driven = pf.evaluate(net, {"signal": line.encode(hardest)}, record=state)
+        assert line.decode(driven[state][-1]) == pytest.approx(1, abs=0.01)
