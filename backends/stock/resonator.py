@@ -46,9 +46,9 @@ def resonate(circuit: Circuit, size: int, inputs: Sequence[tuple[Projection, Gro
     np.maximum.at(largest, posts, strengths)
     norms = np.sqrt(np.bincount(posts, (strengths / largest[posts]) ** 2, size)).clip(min=1)
 
-    # The largest taps of all inputs, rounded up, may land in one tick.
+    # The largest taps of all inputs may land in one tick, and twice as their phases change.
     total = np.bincount(posts, strengths / largest[posts], size) / norms
-    peak = 1.05 * membrane.largest_tap(TAPS) * total.max(initial=1)
+    peak = 2.05 * membrane.largest_tap(TAPS) * total.max(initial=1)
     fan_in = np.bincount(posts, minlength=1).max()
     amplitude = max(min(2**15, MOST_QUANTA / peak), LEAST_AMPLITUDE * math.sqrt(fan_in))
 
