@@ -51,7 +51,8 @@ def build(
 
 def signal(samples: int, window: int, seed: int) -> np.ndarray:
     """Random waves, none faster than one turn in a window, fading in over the first window."""
-    rng, time = np.random.default_rng(seed), np.arange(1, samples + 1) / window
+    rng = np.random.Generator(np.random.Philox(seed))  # a stream apart from the vectors'
+    time = np.arange(1, samples + 1) / window
     waves = np.sin(2 * np.pi * (np.outer(time, rng.random(8)) + rng.random(8))).sum(axis=1)
     faded = waves * np.sin(np.pi / 2 * time.clip(max=1)) ** 2
     return np.asarray(faded / np.abs(faded).max())

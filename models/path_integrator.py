@@ -30,7 +30,7 @@ def build(moves: int = 100, reach: float = 10, dimensions: int = 200, seed: int 
 
 def walk(moves: int, reach: float, seed: int) -> np.ndarray:
     """The displacements of a meandering walk that turns back at the bounds."""
-    rng = np.random.default_rng(seed)
+    rng = np.random.Generator(np.random.Philox(seed))  # a stream apart from the vectors'
     headings = rng.uniform(0, 2 * np.pi) + rng.normal(0, TURN, moves).cumsum()
     free = STRIDE * np.column_stack([np.cos(headings), np.sin(headings)]).cumsum(axis=0)
     folded = np.abs((free - reach) % (4 * reach) - 2 * reach) - reach

@@ -35,7 +35,7 @@ def build(
     names = {book: [f"{book}{k + 1}" for k in range(words)] for book in CODEBOOKS[:factors]}
     vocabulary = pf.Vocabulary.random([n for ns in names.values() for n in ns], dimensions, seed)
     books = {book: vocabulary.subset(names[book]) for book in names}
-    rng = np.random.default_rng(seed)
+    rng = np.random.Generator(np.random.Philox(seed))  # a stream apart from the vectors'
 
     net = pf.Network(vocabulary=vocabulary, steps=50)
     product = net.input("product", default="*".join(rng.choice(ns) for ns in names.values()))

@@ -43,9 +43,10 @@ def build(
     words = pf.Vocabulary.random(states + actions, size, seed)
     state_words = words.subset(states)
     memory = _memory(table, state_words, words.subset(actions))
+    rng = np.random.Generator(np.random.Philox(seed))  # a stream apart from the vectors'
 
     net = pf.Network(vocabulary=words)
-    action = net.input("action", np.random.default_rng(seed).choice(actions, presses))
+    action = net.input("action", rng.permutation(np.resize(actions, presses)))
     state = net.state("state", initial=start or states[0])
     after = pf.cleanup(pf.permute(net.constant(memory) / (state * action), -1), state_words)
     net.update(state, after)

@@ -54,7 +54,7 @@ class Space:
         """Bases of uniform random phases. There is an axis for each pair of bounds."""
         shape = (len(_as_bounds(bounds)), limits.dimension_count(dimensions))
         limits.VALUES.check(math.prod(shape), "Space")
-        return cls.from_phases(generator(seed).uniform(-np.pi, np.pi, shape), bounds)
+        return cls.from_phases(_stream(seed).uniform(-np.pi, np.pi, shape), bounds)
 
     @classmethod
     def hexagonal(cls, dimensions: int, bounds: ArrayLike, seed: int | None = None) -> Space:
@@ -67,7 +67,7 @@ class Space:
         modules = math.ceil(size / (axes + 1))
         limits.VALUES.check(modules * axes * (axes + 1), "Space")
         corners = np.linalg.svd(np.ones((1, axes + 1))).Vh[1:] * math.sqrt(1 + 1 / axes)
-        q, r = np.linalg.qr(generator(seed).normal(size=(modules, axes, axes)))
+        q, r = np.linalg.qr(_stream(seed).normal(size=(modules, axes, axes)))
         bearings = q * np.sign(np.diagonal(r, axis1=1, axis2=2))[:, np.newaxis]
         # The waves fill a ball of radius pi evenly, so `power` of a base gives what `encode` does.
         radii = np.pi * ((np.arange(modules) + 0.5) / modules) ** (1 / axes)
@@ -197,6 +197,11 @@ class Space:
     def __repr__(self) -> str:
         ranges = " x ".join(f"[{low:g}, {high:g}]" for low, high in self._bounds)
         return f"<Space {ranges} in {self.dimensions} dimensions>"
+
+
+def _stream(seed: int | None) -> np.random.Generator:
+    """Apart from a vocabulary's, so that one seed gives bases that are unrelated to its words."""
+    return generator(seed).spawn(1)[0]
 
 
 def _as_bounds(bounds: ArrayLike) -> Floats:

@@ -54,6 +54,12 @@ def test_decoding_finds_the_highest_of_many_peaks():
     assert (found >= [PLANE.similarity_map(v, 120)[1].max() - 1e-9 for v in vectors]).all()
 
 
+def test_one_seed_gives_a_space_that_is_unrelated_to_the_words():
+    words = pf.Vocabulary.random(["A", "B"], 1000, seed=1)
+    bases = pf.Space.random(1000, [(0, 1)] * 2, seed=1).bases
+    assert np.abs(bases @ words.vectors.conj().T).max() / 1000 < 0.15
+
+
 def test_silence_decodes_to_nan():
     assert np.isnan(PLANE.decode(np.zeros(120))).all()
 

@@ -8,7 +8,7 @@ full, neuron, nest = pytest.mark.full, pytest.mark.backend("neuron"), pytest.mar
 
 
 def random_table(seed):
-    rng = np.random.default_rng(seed)
+    rng = np.random.default_rng([seed, 1])
     return {f"S{s}": {f"A{a}": f"S{rng.integers(8)}" for a in range(3)} for s in range(8)}
 
 
