@@ -3,9 +3,10 @@ from dataclasses import replace
 import click
 
 from ..conformance import Report, Verdict, check
+from ..conformance.report import error_in_steps
 from . import common
 from .display import progress_bar, show_json, show_table
-from .verdicts import backends_of, backends_option, error_in_steps, exit_status, show_reasons
+from .verdicts import backends_of, backends_option, exit_status, show_reasons
 
 HEADINGS = ["backend", "outcome", "node", "error/allowed (time steps)", "excused", "answers"]
 
@@ -52,7 +53,7 @@ def _row(report: Report, verdict: Verdict) -> list[object]:
     steps = {step for output in verdict.outputs for step in output.differing_steps}
     answers = f"differ in {len(steps)} of {verdict.steps} steps" if steps else "the same"
     if steps and not any(output.problem for output in verdict.outputs):
-        answers += ", within the margin"
+        answers += ", as the rule allows"
     return [
         verdict.backend,
         verdict.outcome,

@@ -3,9 +3,10 @@ from collections import Counter
 import click
 
 from ..conformance import Report, Verdict, cases, run_suite
+from ..conformance.report import error_in_steps
 from . import common
 from .display import progress_bar, show, show_json, show_table
-from .verdicts import backends_of, backends_option, error_in_steps, exit_status, show_reasons
+from .verdicts import backends_of, backends_option, exit_status, show_reasons
 
 
 @click.command("conformance")

@@ -8,7 +8,7 @@ from collections.abc import Sequence
 import click
 
 from ..backend import Backend
-from ..conformance import Outcome, Report, Verdict
+from ..conformance import Outcome, Report
 from ..errors import InvalidValueError
 from . import BAD_INPUT, common
 from .display import show
@@ -30,17 +30,6 @@ def backends_of(names: Sequence[str], options: Sequence[str]) -> Sequence[str | 
     if not names:
         raise InvalidValueError("--option needs to know whose option it is. Add --backend NAME.")
     return [common.backend_of(name, options) for name in dict.fromkeys(names)]
-
-
-def error_in_steps(report: Report, verdict: Verdict) -> str:
-    """The error of the first node that departs, or else the worst, over its allowance."""
-    finding, step = (
-        verdict.departure or verdict.worst,
-        report.backends[verdict.backend]["resolution"],
-    )
-    if finding is None or finding.error is None or finding.allowance is None:
-        return "-"
-    return f"{finding.error / step:.2f}/{finding.allowance / step:.3g}"
 
 
 def show_reasons(report: Report, with_cases: bool) -> None:

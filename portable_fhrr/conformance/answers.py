@@ -18,6 +18,8 @@ from .rule import Estimate, Rule, phase_error
 SAME_PLACE = 0.01
 #: Points whose vectors are less similar than this lie on different peaks.
 SAME_PEAK = 0.5
+#: In radians: two vectors are the same answer if half of their elements are this close.
+SAME_PHASE = np.pi / 8
 
 
 def compare(
@@ -56,9 +58,10 @@ def _follow(rule: Rule, result: Result, inputs: Mapping[str, Complex]) -> dict[s
                     now[name] = rule.operation(name, now)
                 case _:
                     cleanup = network.cleanup_of(name)
-                    noisy = cleanup.source.transmit(now[cleanup.source.pre].vectors)
-                    word, _ = rule.choice(cleanup, noisy, result._population(name)[step])
-                    now[name] = rule.stored(word)
+                    pre, found = cleanup.source.pre, result._population(name)[step]
+                    heard = _forgiving(now[pre], result._population(pre)[step])
+                    noisy = cleanup.source.transmit(heard)
+                    now[name] = rule.stored(rule.choice(cleanup, noisy, found)[0])
         for name in names:
             rows[name].append(now[name])
         before = now
@@ -68,30 +71,36 @@ def _follow(rule: Rule, result: Result, inputs: Mapping[str, Complex]) -> dict[s
     }
 
 
+def _forgiving(due: Estimate, found: Complex) -> Complex:
+    """The vectors to decide by. Excused elements count as found, unless they are the majority."""
+    few = due.excused.mean(axis=-1, keepdims=True) <= 0.5
+    return np.where(due.excused & few, found, due.vectors)
+
+
 def _compare(rule: Rule, name: str, found: Complex, exact: Complex, due: Estimate) -> Comparison:
     decoder, distance = rule.network.outputs[name].decode, None
-    error = phase_error(found, due.vectors)
+    error, fair = phase_error(found, due.vectors), _forgiving(due, found)
     astray = rule.breaks(error, due.slack).any(axis=1)
     if isinstance(decoder, Vocabulary):
         given, right = _symbols(decoder, found), _symbols(decoder, exact)
         different = np.array(given) != np.array(right)
-        wrong = _other_word(decoder, found, due.vectors, rule.margin)
+        wrong = _other_word(decoder, found, fair, rule.margin)
     elif isinstance(decoder, Space):
         points, places = _points(decoder, found), _points(decoder, exact)
         given, right = [_shown(p) for p in points], [_shown(p) for p in places]
         different = _apart(decoder, points, places)
         gaps = np.linalg.norm(points - places, axis=1)
         distance = None if np.isnan(gaps).all() else float(np.nanmax(gaps))
-        if not np.allclose(due.vectors, exact):
-            places = _points(decoder, due.vectors)
-        rival = _rival_peak(decoder, points, places, due.vectors, rule.margin)
+        if not np.allclose(fair, exact):
+            places = _points(decoder, fair)
+        rival = _rival_peak(decoder, points, places, fair, rule.margin)
         wrong = _apart(decoder, points, places) & ~rival
     else:
         given, right = [], []
         # Where most elements are excused, only the vector as a whole can be judged.
         loose = due.excused.mean(axis=1) > 0.5
-        wrong = loose & (_fit(found, due.vectors) < 1 - rule.margin)
-        different = astray | wrong | (_fit(due.vectors, exact) < 1 - rule.margin)
+        wrong = loose & _unlike(found, due.vectors)
+        different = astray | wrong | _unlike(due.vectors, exact)
 
     problem, failing = None, wrong | astray
     if failing.any():
@@ -117,6 +126,12 @@ def _fit(found: Complex, due: Complex) -> Floats:
     """The similarity in each step, over the elements that fire in either. Silences agree fully."""
     firing = np.count_nonzero((found != 0) | (due != 0), axis=1)
     return np.where(firing, (found * due.conj()).real.sum(axis=1) / np.maximum(firing, 1), 1.0)
+
+
+def _unlike(found: Complex, due: Complex) -> Bools:
+    """Elements are counted, so that the few which jump at a cut cannot outweigh the rest."""
+    far = np.count_nonzero(phase_error(found, due) > SAME_PHASE, axis=1)
+    return np.asarray(2 * far > np.count_nonzero((found != 0) | (due != 0), axis=1))
 
 
 def _symbols(words: Vocabulary, vectors: Complex) -> list[str]:

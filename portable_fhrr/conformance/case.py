@@ -42,6 +42,8 @@ class Case:
     rerun: bool = False
     #: Whether the mean signed error of each output must stay under half a time step.
     unbiased: bool = False
+    #: Whether a sound backend may be too coarse for it, which makes it unsupported there.
+    sensitive: bool = False
 
     @cached_property
     def network(self) -> Network:
@@ -71,25 +73,20 @@ class Case:
             others = {name: 1j * vectors[::-1] for name, vectors in prepared.job.inputs.items()}
             prepared.program.run(replace(prepared.job, inputs=others))
         verdict = judge(answer, backend, prepared.run(progress))
+        if self.sensitive and verdict.rounding:
+            return replace(verdict, outcome=Outcome.UNSUPPORTED)
         objection = verdict.passed and self._objection(verdict, backend.resolution)
         return replace(verdict, outcome=Outcome.FAILED, reason=objection) if objection else verdict
 
     def _objection(self, verdict: Verdict, step: float) -> str | None:
         """Why a run that keeps the rule is still no pass."""
-        # A clean-up's tie-breaks count as excused, but each was still held to one whole word.
-        judged = [
-            each
-            for each in verdict.populations
-            if not each.is_source and each.neuron != neurons.CleanupElements.kind
-        ]
-        excused, elements = sum(f.excused for f in judged), sum(f.elements for f in judged)
-        unseen = [f"all of {f.node!r}" for f in judged if f.excused == f.elements]
-        if unseen or excused > elements / 2:
-            what = unseen[0] if unseen else f"{excused:,} of {elements:,} elements"
-            return (
-                f"The rule excuses {what}, so the run shows too little. "
-                "The backend's resolution is too coarse for this case."
-            )
+        for each in verdict.populations:
+            # A clean-up's tie-breaks count as excused, but each was still held to one whole word.
+            if each.excused > each.elements / 2 and each.neuron != neurons.CleanupElements.kind:
+                return (
+                    f"The rule excuses {each.excused:,} of the {each.elements:,} elements of "
+                    f"{each.node!r}, so the run shows too little. The resolution is too coarse."
+                )
         for output in verdict.outputs if self.unbiased else ():
             if abs(output.bias) >= step / 2:
                 return (

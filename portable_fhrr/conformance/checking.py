@@ -146,15 +146,16 @@ def _labelled(backends: Backends) -> dict[str, str | Backend]:
     known = backend_names()
     if backends is None:
         backends = known
-    several = isinstance(backends, Iterable) and not isinstance(backends, str)
-    listed: list[Any] = list(backends) if several else [backends]  # type: ignore[arg-type]
+    if isinstance(backends, str) or not isinstance(backends, Iterable):
+        backends = [backends]
+    listed = list(backends)
     if not listed:
         raise InvalidValueError(f"backend is {brief(backends)}. Name one or more.")
     labelled: dict[str, str | Backend] = {}
     for each in listed:
         if isinstance(each, str) and each not in known:
             raise unknown_name("backend", each, known)
-        name = each if isinstance(each, str) else as_backend(each).name
+        name = each if isinstance(each, str) else getattr(as_backend(each), "name", "unnamed")
         label, number = name, 1
         while label in labelled and labelled[label] != each:
             label = f"{name} ({(number := number + 1)})"

@@ -127,7 +127,10 @@ def _due(
         return rule.source(np.broadcast_to(neuron.vector, found.shape)), tie_breaks
     if isinstance(neuron, neurons.State):
         (update,) = network.afferents(name, "update")
-        before = {n: Estimate(*(rows[:-1] for rows in recorded[n])) for n in (name, update.pre)}
+        before = {
+            each: Estimate(recorded[each].vectors[:-1], recorded[each].slack[:-1])
+            for each in (name, update.pre)
+        }
         first, later = rule.stored(neuron.initial), rule.state(name, before)
         slack = np.vstack([first.slack, np.maximum(later.slack, rule.step)])
         return Estimate(np.vstack([first.vectors, later.vectors]), slack), tie_breaks

@@ -42,6 +42,11 @@ class Finding:
     def is_source(self) -> bool:
         return self.neuron in _SOURCES
 
+    @property
+    def share(self) -> float:
+        """How much of the allowance the error uses."""
+        return self.error / self.allowance if self.error and self.allowance else 0.0
+
 
 @dataclass(frozen=True)
 class Comparison:
@@ -49,7 +54,7 @@ class Comparison:
 
     `similarity` is the lowest of any step, `distance` the largest between decoded positions and
     `bias` the mean signed error in radians. `differing_steps`, counted from 1, are those with
-    another decoded answer. `problem` is None if the margin allows them all.
+    another decoded answer. `problem` is None if the rule allows them all.
     """
 
     output: str
@@ -88,8 +93,7 @@ class Verdict:
     def worst(self) -> Finding | None:
         """The population that uses most of its allowance. Sources count only if they are all."""
         judged = [f for f in self.populations if not f.is_source] or self.populations
-        shares = {f: f.error / f.allowance for f in judged if f.error is not None and f.allowance}
-        return max(shares, key=shares.__getitem__, default=None)
+        return max((f for f in judged if f.allowance), key=lambda f: f.share, default=None)
 
     @property
     def excused(self) -> int:
@@ -150,3 +154,12 @@ class Report:
             "backends": {name: dict(facts) for name, facts in self.backends.items()},
             "verdicts": [verdict.as_json() for verdict in self.verdicts],
         }
+
+
+def error_in_steps(report: Report, verdict: Verdict) -> str:
+    """The error of the first node that departs, or else the worst, over its allowance."""
+    finding = verdict.departure or verdict.worst
+    if finding is None or finding.error is None or finding.allowance is None:
+        return "-"
+    step = report.backends[verdict.backend]["resolution"]
+    return f"{finding.error / step:.2f}/{finding.allowance / step:.3g}"

@@ -129,7 +129,8 @@ class Rule:
             scale = scale + (np.linalg.norm(weight, axis=1) if weight.ndim else weight)
             # However wrong its phase is, a phasor moves by 2 at most.
             moved = moved + _gathered(projection, weight, np.minimum(sent.slack, 2))
-            members = members + _gathered(projection, np.sign(weight), 1.0 * ~sent.surely_silent)
+            may_fire = np.where(sent.surely_silent, 0.0, 1.0)
+            members = members + _gathered(projection, np.sign(weight), may_fire)
         cancelled = magnitude < algebra.CANCELLED * total_weight
         clear = (magnitude > moved) & ~cancelled
         least = np.where(clear, magnitude - moved, 1)

@@ -16,6 +16,12 @@ def _model(name: str, **parameters: Any) -> Network:
     return network
 
 
+def _small(model: str, parameters: dict[str, Any], suffix: str = "", **how: Any) -> Case:
+    """A small instance of a model that goes beyond the paper."""
+    build = partial(_model, model, **parameters)
+    return Case(f"model/{model}{suffix}", build, sensitive=True, **how)
+
+
 _full = partial(Case, quick=False)
 _SWITCH = {"Off": {"Press": "On"}, "On": {"Press": "Off"}}
 
@@ -62,27 +68,20 @@ CASES = (
     _full("random/large", partial(random_network, 6, dimensions=32, operations=24)),
     Case("paper/stopwatch", partial(_model, "stopwatch", dimensions=100)),
     _full("paper/spatial-memory", partial(_model, "spatial-memory", dimensions=200)),
-    Case(
-        "model/path-integrator",
-        partial(_model, "path-integrator", moves=4, reach=2, dimensions=16),
-    ),
-    _full(
-        "model/state-machine",
-        partial(_model, "state-machine", table=_SWITCH, presses=3, dimensions=32),
-    ),
-    _full(
-        "model/spatial-memory-2d",
-        partial(_model, "spatial-memory", axes=2, dimensions=48),
+    _small("state-machine", {"table": _SWITCH, "presses": 3, "dimensions": 32}),
+    _small("path-integrator", {"moves": 4, "reach": 2, "dimensions": 16}),
+    _small(
+        "spatial-memory",
+        {"axes": 2, "dimensions": 48},
+        suffix="-2d",
         inputs={"place": "X**1.85*Y**-1.2", "object": "Red*Square"},
+        quick=False,
     ),
-    _full(
-        "model/resonator",
-        partial(_model, "resonator", factors=2, words=3, dimensions=16),
-        steps=3,
-    ),
-    _full("model/function", partial(_model, "function", values=[0.5, 1, -0.5], dimensions=16)),
-    _full(
-        "model/delay-network",
-        partial(_model, "delay-network", order=2, window=3, delay=2, samples=4, dimensions=8),
+    _small("resonator", {"factors": 2, "words": 3, "dimensions": 16}, steps=3, quick=False),
+    _small("function", {"values": [0.5, 1, -0.5], "dimensions": 16}, quick=False),
+    _small(
+        "delay-network",
+        {"order": 2, "window": 3, "delay": 2, "samples": 4, "dimensions": 8},
+        quick=False,
     ),
 )
