@@ -25,6 +25,7 @@ def phasors_of(fractions: Floats) -> Complex:
 
 def weights_and_delays(gain: Complex) -> tuple[Floats, Floats]:
     """A complex weight is a magnitude, and a delay that turns the phase."""
+    gain = np.asarray(gain, order="C")  # as a file gives it back, so that sums round alike
     return np.asarray(np.abs(gain)), np.where(gain == 0, 0.0, fractions_of(gain))
 
 
