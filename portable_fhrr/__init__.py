@@ -42,6 +42,8 @@ __all__ = [
     "similarity",
     "transform",
     "unbind",
+    "write_vectors",
+    "write_vocabulary",
 ]
 
 # These are imported on first use, so that a plain run starts quickly.
@@ -53,6 +55,8 @@ _HOMES = {
     "save": "nir_file",
     "read_vectors": "vector_files",
     "read_vocabulary": "vector_files",
+    "write_vectors": "vector_files",
+    "write_vocabulary": "vector_files",
 }
 _SUBPACKAGES = ("conformance", "interop", "plots")
 
@@ -60,7 +64,7 @@ if TYPE_CHECKING:
     from .conformance import check
     from .folders import decode, export
     from .nir_file import load, save
-    from .vector_files import read_vectors, read_vocabulary
+    from .vector_files import read_vectors, read_vocabulary, write_vectors, write_vocabulary
 else:
 
     def __getattr__(name: str) -> object:

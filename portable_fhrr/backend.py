@@ -11,6 +11,7 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 
 from .arrays import Complex, Floats, Ints
 from .errors import NotExecutedError, NotInstalledError, SimulationError, UnsupportedError
+from .extras import install_extra
 
 if TYPE_CHECKING:
     from .network import Network
@@ -69,13 +70,12 @@ class Status:
     @classmethod
     def of_packages(cls, *distributions: str, extra: str) -> Status:
         """Ready if all these distributions are installed. None of them is imported."""
-        remedy = f'In a clone of portable-fhrr, run: pip install ".[{extra}]"'
         versions = {}
         for name in distributions:
             try:
                 versions[name] = metadata.version(name)
             except metadata.PackageNotFoundError:
-                return cls(f"{name} is not installed", remedy, versions)
+                return cls(f"{name} is not installed", install_extra(extra), versions)
         return cls(versions=versions)
 
 

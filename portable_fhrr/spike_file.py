@@ -1,38 +1,29 @@
 """Reads the `spikes.npz` that an exported script writes."""
 
-import zipfile
-import zlib
 from collections.abc import Sequence
 from pathlib import Path
 
 import numpy as np
 
+from . import limits
 from .backend import Recording, Spikes
 from .errors import FileError
+from .vector_files.array_files import read_npz
 
 SPIKE_FILE = "spikes.npz"
+_VALUES = limits.SPIKES._replace(most=2 * limits.SPIKES.most, unit="indices and times")
 
 
 def read_spikes(path: Path, names: Sequence[str]) -> Recording:
     """The arrays are numbered in the order of `names`, so that no name has to be a key."""
-    try:
-        with path.open("rb") as file, np.lib.npyio.NpzFile(file, allow_pickle=False) as arrays:
-            spikes = {
-                name: Spikes(
-                    arrays[f"indices{k}"].astype(np.int64), arrays[f"times{k}"].astype(np.float64)
+    arrays = read_npz(path, _VALUES)
+    spikes = {}
+    for number, name in enumerate(names):
+        keys = f"indices{number}", f"times{number}"
+        for key in keys:
+            if key not in arrays or arrays[key].dtype.kind not in "iuf":
+                raise FileError(
+                    f"{path} lacks {key}, for the spikes of {name!r}. Run run.py again."
                 )
-                for k, name in enumerate(names)
-            }
-            faults = tuple(str(fault) for fault in arrays.get("faults", ()))
-    except (
-        OSError,
-        EOFError,
-        KeyError,
-        MemoryError,
-        TypeError,
-        ValueError,
-        zipfile.BadZipFile,
-        zlib.error,
-    ) as error:
-        raise FileError(f"{path} cannot be read as spikes: {error}. Run run.py again.") from error
-    return Recording(spikes, faults)
+        spikes[name] = Spikes(*(arrays[key] for key in keys))
+    return Recording(spikes, tuple(str(fault) for fault in np.ravel(arrays.get("faults", ()))))

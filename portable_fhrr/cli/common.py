@@ -50,9 +50,13 @@ record_option = click.option(
     metavar="NAME",
     help="A population whose spikes are kept beside the outputs', or `all`.",
 )
-plot_option = click.option("--plot", metavar="FILE", help="Draw the result in this image file.")
+plot_option = click.option(
+    "--plot", metavar="FILE", help="Draw the result in a .png, .svg or .pdf file."
+)
 save_option = click.option(
-    "--save", metavar="FILE", help="Write the spikes to a .csv or .nir file."
+    "--save",
+    metavar="FILE",
+    help="Write the spikes to a .csv, .nir or Neo .mat file, or the answers to *answers.csv.",
 )
 json_option = click.option("--json", "as_json", is_flag=True, help="Print JSON instead of tables.")
 
