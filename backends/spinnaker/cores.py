@@ -64,6 +64,10 @@ class Layout:
         self._block_of = {name: block for block in self.blocks.values() for name in block.members}
         self.traffic = {label: self._traffic(block) for label, block in self.blocks.items()}
 
+    @property
+    def cores(self) -> int:
+        return sum(block.cores for block in self.blocks.values())
+
     def volley(self, label: str) -> int:
         """The most packets that can reach one core of the block in a tick."""
         return int(np.max(sum(traffic.packets for traffic in self.traffic[label])))

@@ -15,7 +15,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from portable_fhrr.backend import Job, Recording, Status
-from portable_fhrr.errors import FHRRError, NotExecutedError
+from portable_fhrr.errors import FHRRError, NotExecutedError, SimulationError, UnsupportedError
 
 from ..scripted import Simulator, write_requirements
 from ..stock.fixed_point import tau_request
@@ -32,6 +32,7 @@ if TYPE_CHECKING:
 EMULATOR = Path(__file__).with_name("emulator")
 #: What simulator.py prints before it ends, if the board is virtual.
 MAPPED = re.compile(r"Mapped, not executed: (\{.*\})")
+UNPLACED = re.compile(r"pacman\.exceptions\.Pacman(PlaceException|TooBigToPlace):")
 #: How sPyNNaker's messages name a core: by its population's label and its range of cells.
 CORE_LABEL = re.compile(r"\b(\w+)(?=[:(]\d+:\d+)")
 #: In ticks. Up to here a core's exponential is accurate.
@@ -142,6 +143,12 @@ class SpinnakerProgram(StockProgram):
         for line in log:
             if mapped := MAPPED.fullmatch(line):
                 return MappedError(json.loads(mapped[1]))
+        if unplaced := [line for line in log if UNPLACED.match(line)]:
+            reason = unplaced[-1].partition(":")[2].partition(" Report written")[0].strip()
+            return UnsupportedError(
+                f"The network needs {self.layout.cores:,} cores, and sPyNNaker could not place "
+                f"them: {reason[:200]} Use a larger machine, or fewer dimensions or steps."
+            )
         return super().failure(status, log)
 
     def describe(self) -> dict[str, Any]:
@@ -159,8 +166,8 @@ class SpinnakerProgram(StockProgram):
     def _mapping(self) -> dict[str, Any]:
         """Map one step to a virtual machine that is large enough, whatever the user's is."""
         if not (status := emulator_status()).ready:
-            cores = sum(block.cores for block in self.layout.blocks.values())
-            return {"status": f"not mapped: {status.problem}. {status.remedy}", "cores": cores}
+            reason = f"not mapped: {status.problem}. {status.remedy}"
+            return {"status": reason, "cores": self.layout.cores}
         inputs = {
             source.node: np.ones((1, source.size), dtype=complex)
             for source in self.netlist.populations.values()
@@ -172,4 +179,4 @@ class SpinnakerProgram(StockProgram):
             mapper.run(Job(1, inputs, ()))
         except MappedError as outcome:
             return {"status": "mapped, not executed", **outcome.mapping}
-        raise AssertionError("a virtual board gave a recording")
+        raise SimulationError("sPyNNaker gave no mapping. Install the version that is pinned.")

@@ -11,7 +11,9 @@ from . import observers, takeover
 
 def main() -> None:
     parser = argparse.ArgumentParser("emulator", description="Run a sPyNNaker script, emulated.")
-    parser.add_argument("--map-only", action="store_true", help="map, but execute nothing")
+    parser.add_argument(
+        "--map-only", action="store_true", help="place and route, but execute nothing"
+    )
     parser.add_argument(
         "--count", type=Path, metavar="FILE", help="write each core's peak instructions in a step"
     )

@@ -15,7 +15,6 @@ from spinn_utilities.config_holder import get_config_bool, set_config
 from spinnman.model.enums import ExecutableType
 from spynnaker.pyNN.data import SpynnakerDataView as View
 from spynnaker.pyNN.extra_algorithms import neuron_expander, synapse_expander
-from spynnaker.pyNN.models.neural_projections import synapse_information
 from spynnaker.pyNN.utilities.neo_buffer_database import NeoBufferDatabase
 
 from .board import Board
@@ -52,9 +51,7 @@ def _data_writer() -> Any:
 def _map(duration: float) -> int:
     """Generate every core's data, and return the number of time steps."""
     set_config("Buffers", "use_auto_pause_and_resume", "False")
-    # For a virtual board, the host makes synapses that a real one would expand for itself.
-    with mock.patch.object(synapse_information, "get_config_bool", return_value=False):
-        vars(spynnaker.pyNN)["__simulator"].run(duration)
+    vars(spynnaker.pyNN)["__simulator"].run(duration)
     if any(vertex.splitter.get_internal_sdram_partitions() for vertex in View.iterate_vertices()):
         raise EmulationError(
             "separate synapse cores are not modelled; "

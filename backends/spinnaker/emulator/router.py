@@ -2,6 +2,8 @@
 
 from collections import Counter
 from dataclasses import dataclass, field
+from functools import cached_property, reduce
+from operator import or_
 
 from spynnaker.pyNN.data import SpynnakerDataView as View
 
@@ -26,8 +28,15 @@ class Routers:
         #: Packets lost as if to congestion, by chip.
         self.dropped: Counter[XY] = Counter()
 
+    @cached_property
+    def _routing_bits(self) -> int:
+        """The bits of a key that any entry looks at."""
+        tables = View.get_uncompressed().routing_tables
+        return reduce(or_, (e.mask for table in tables for e in table.multicast_routing_entries), 0)
+
     def send(self, xy: XY, key: int) -> list[XYP]:
         """The cores that receive this packet."""
+        key &= self._routing_bits
         route = self._routes.get((xy, key))
         if route is None:
             route = self._routes[xy, key] = Route()

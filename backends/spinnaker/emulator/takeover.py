@@ -1,5 +1,7 @@
 """Redirects sPyNNaker, for the rest of this process, from the user's board to an emulated one."""
 
+import importlib
+import math
 import sqlite3
 from pathlib import Path
 from typing import Any
@@ -7,6 +9,9 @@ from typing import Any
 import pyNN.spiNNaker
 import spynnaker.pyNN
 from spinn_utilities import conf_loader, config_holder
+from spynnaker.pyNN.models import projection
+from spynnaker.pyNN.models.neural_projections import synapse_information
+from spynnaker.pyNN.spinnaker import SpiNNaker
 
 from . import loader
 from .observers import Observer
@@ -18,6 +23,8 @@ def take_over(*observers: Observer, execute: bool = True) -> None:
         _use_virtual_board()
         if execute:
             _emulate_runs(*observers)
+        else:  # the cores' data takes far longer than their placing and routing
+            SpiNNaker._do_data_generation = lambda _simulator: None
 
 
 def _configuration() -> str:
@@ -37,6 +44,14 @@ def _use_virtual_board() -> None:
     config_holder._user_cfg = _configuration
     conf_loader.load_config = lambda _local, user, defaults: load(None, user, defaults)
     sqlite3.connect = connect_unsynchronised
+    # sPyNNaker sizes a machine as if no chip had a dead core, but a virtual board has eight.
+    machines = importlib.import_module("spinn_machine.virtual_machine")
+    by_chips = machines.virtual_machine_by_chips
+    vars(machines)["virtual_machine_by_chips"] = lambda chips: by_chips(math.ceil(1.02 * chips))
+    # These ask only whether the board is virtual. If so they make, and keep on the host, synapses
+    # that a real board expands and keeps for itself.
+    for module in projection, synapse_information:
+        module.get_config_bool = lambda _section, _option: False
 
 
 def _emulate_runs(*observers: Observer) -> None:

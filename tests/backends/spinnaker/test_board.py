@@ -7,7 +7,12 @@ from pathlib import Path
 import pytest
 
 import portable_fhrr as pf
-from portable_fhrr.backend import NotExecutedError, NotInstalledError, SimulationError
+from portable_fhrr.backend import (
+    NotExecutedError,
+    NotInstalledError,
+    SimulationError,
+    UnsupportedError,
+)
 from portable_fhrr_backends.spinnaker import Spinnaker, program
 from portable_fhrr_backends.spinnaker.program import SpinnakerProgram
 from portable_fhrr_models import stopwatch
@@ -132,6 +137,18 @@ def test_the_stopwatch_maps_to_a_four_chip_board_and_is_not_executed(home):
     assert contents(home, Path()) == before
 
 
+def test_a_network_too_large_for_the_board_is_refused(home, binding):
+    (home / ".spynnaker.cfg").write_text(FOUR_CHIPS)
+    with pytest.raises(UnsupportedError, match=r"needs \d+ cores, .* Use a larger machine"):
+        pf.run(binding(512), backend="spinnaker")
+
+
+@pytest.mark.full
+def test_a_network_that_just_overfills_a_board_is_mapped_to_more(wired):
+    report = wired(1, 2 * 765, [(0, 0, 4096)]).describe()
+    assert (report["cores"], report["boards"] > 1) == (766, True)
+
+
 def test_reports_are_kept_where_the_user_asks(home, binding):
     (home / "kept").mkdir()
     reports = f"[Reports]\ndefault_report_file_path = {home / 'kept'}\n"
@@ -155,9 +172,8 @@ def test_mapping_and_emulation_ignore_the_users_board_and_leave_nothing(home, bi
 def test_info_gives_the_mapping(cli):
     outcome = cli("info", "stopwatch", "--backend", "spinnaker", "--json")
     report = json.loads(outcome.out)["lowered"]
-    blocks = Spinnaker().lower(stopwatch.build()).layout.blocks.values()
     assert report["status"] == "mapped, not executed"
-    assert report["cores"] == sum(block.cores for block in blocks)
+    assert report["cores"] == Spinnaker().lower(stopwatch.build()).layout.cores
     assert report["cores"] / 17 <= report["chips"] < report["cores"] / 8
     assert report["boards"] == 1
     assert 0 < report["routing_entries"] < 1024
