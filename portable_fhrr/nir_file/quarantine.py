@@ -7,6 +7,7 @@ import os
 import subprocess
 import sys
 from contextlib import suppress
+from pathlib import Path
 from typing import BinaryIO
 
 from .. import limits
@@ -22,8 +23,9 @@ _BASE_SECONDS = 5
 
 def rewritten(file: BinaryIO) -> bytes:
     """The sealed file of the network that `file` holds."""
+    search_path = [*filter(None, sys.path), str(Path(__file__).parents[2])]
     environment = os.environ | {
-        "PYTHONPATH": os.pathsep.join(filter(None, sys.path)),
+        "PYTHONPATH": os.pathsep.join(search_path),
         "HDF5_PLUGIN_PRELOAD": "::",  # HDF5's word for "load no plug-in"
         "OPENBLAS_NUM_THREADS": "1",  # each thread reserves memory
     }

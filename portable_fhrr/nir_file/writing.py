@@ -13,12 +13,12 @@ from .layout import Tree
 from .seal import seal_of
 
 
-def write(graph: Tree, path: str | os.PathLike[str]) -> None:
+def write(graph: Tree, path: str | os.PathLike[str], compression: str | None = None) -> None:
     with replacing(path) as draft:
-        draft.write_bytes(image_of(graph))
+        draft.write_bytes(image_of(graph, compression))
 
 
-def image_of(graph: Tree) -> memoryview:
+def image_of(graph: Tree, compression: str | None = None) -> memoryview:
     """It is made in memory, because HDF5 cannot recover from a write that fails."""
     arrays = (value for _, value in leaves(graph) if isinstance(value, np.ndarray))
     limits.FILE_SIZE.check(sum(array.nbytes for array in arrays), "The file")
@@ -26,7 +26,7 @@ def image_of(graph: Tree) -> memoryview:
     image = BytesIO()
     # NIR's type check takes time that grows with the square of the graph, so the tests run it.
     unchecked = nir.dict2NIRNode(graph | {"nodes": nodes, "type_check": False})
-    nir.write(image, unchecked, compression=None)
+    nir.write(image, unchecked, compression)
     seal = seal_of(image, image.seek(0, os.SEEK_END))
     image.write(seal)
     limits.FILE_SIZE.check(image.tell(), "The file")

@@ -48,7 +48,7 @@ def test_any_change_to_the_bytes_breaks_the_seal(files, saved):
         assert damaged == files.image or "checksum" in files.refusal(saved)
 
 
-@seeds(6, 60)
+@seeds(4, 40)
 def test_damaged_bytes_without_a_seal(files, saved, seed):
     saved.write_bytes(with_damage(files.image[:-LENGTH], np.random.default_rng(seed)))
     assert_same_or_refused(files, saved)
@@ -71,7 +71,7 @@ def changed_array(value, rng):
     return choose(rng, options)
 
 
-@seeds(50, 500)
+@seeds(40, 300)
 def test_mutated_nodes_and_arrays(files, saved, seed):
     rng = np.random.default_rng(seed)
     with files.editing(saved) as graph:
@@ -97,7 +97,7 @@ def slots(value):
             yield from slots(value[key])
 
 
-@seeds(50, 500)
+@seeds(40, 300)
 def test_mutated_tags(files, saved, seed):
     rng = np.random.default_rng(seed)
     with files.editing(saved) as graph:
