@@ -84,9 +84,10 @@ def _finding(
     neuron = rule.network.populations[name].neuron
     due, tie_breaks = _due(rule, name, recorded, inputs)
     error = firing.error(due.vectors)
-    wrong = rule.breaks(error, due.slack) | (firing.irregular & ~due.excused)
+    off = rule.breaks(error, due.slack)
+    wrong = off | (firing.irregular & ~due.excused)
     # The element to report is the one that uses most of its allowance, in the first bad step.
-    share = np.where(due.excused, -1, error / np.maximum(due.slack, rule.step / 2))
+    share = np.where(due.excused, -1, error / due.slack.clip(rule.step / 2, np.pi))
     if wrong.any():
         step = int(wrong.any(axis=1).argmax())
         cell = int(np.where(wrong[step], share[step], -1).argmax())
@@ -103,7 +104,8 @@ def _finding(
     elif len(firing.outside.times):
         cells, times = firing.outside
         problem = f"element {cells[0]} has a spike at {times[0]:g} ms, outside the run"
-    measured = share[step, cell] >= 0 and np.isfinite(error[step, cell])
+    about_phase = off[step, cell] if problem else not due.excused[step, cell]
+    measured = about_phase and np.isfinite(error[step, cell])
     return Finding(
         node=name,
         neuron=neuron.kind,

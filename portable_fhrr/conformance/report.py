@@ -27,7 +27,7 @@ class Finding:
     """One population against the algebra on its own inputs. Elements are counted over all steps.
 
     `error` and `allowance` are in radians. They are those of the element that departs, or else of
-    the one that uses most of its allowance; None if that one is wrongly silent or firing.
+    the one that uses most of its allowance; None if it departs in the number of its spikes.
     """
 
     node: str
@@ -44,8 +44,8 @@ class Finding:
 
     @property
     def share(self) -> float:
-        """How much of the allowance the error uses."""
-        return self.error / self.allowance if self.error and self.allowance else 0.0
+        """How much of the allowance the error uses, without the noise of floating point."""
+        return round(self.error / self.allowance, 3) if self.error and self.allowance else 0.0
 
 
 @dataclass(frozen=True)

@@ -90,6 +90,8 @@ def _cell(
     text = f"passed {error_in_steps(report, worst)}"
     if row.endswith(worst.case):
         text += f", similarity {worst.similarity:.3f}"
+        if distances := [o.distance for o in worst.outputs if o.distance is not None]:
+            text += f", positions {max(distances):.3f}"
     if len(verdicts) < len(members):
         text += f", {len(members) - len(verdicts)} of {len(members)} not run"
     return text, None
@@ -107,7 +109,7 @@ def _versions(report: Report, backend: str) -> str:
 
 
 def _verdict(entry: dict[str, Any]) -> Verdict:
-    parts = {
+    parts: dict[str, Any] = {
         "outcome": Outcome(entry["outcome"]),
         "populations": [Finding(**finding) for finding in entry["populations"]],
         "outputs": [Comparison(**output) for output in entry["outputs"]],

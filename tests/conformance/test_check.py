@@ -11,7 +11,7 @@ from portable_fhrr.backend import (
     Status,
     UnsupportedError,
 )
-from portable_fhrr.conformance import Outcome, cases, run_suite
+from portable_fhrr.conformance import Outcome, cases, random_network, run_suite
 from portable_fhrr.errors import warn
 from portable_fhrr_models import stopwatch
 
@@ -66,8 +66,17 @@ def test_cells_are_not_blamed_for_an_input_that_loses_spikes():
 
     (verdict,) = pf.check(stopwatch.build(), None, pf.get_backend("reference", intercept=intercept))
     assert [finding.node for finding in verdict.populations if finding.problem] == ["state"]
+    assert verdict.departure.error is None
     assert verdict.excused > 0
     assert not verdict.answers_differ
+
+
+@pytest.mark.parametrize("noise", [{"loss": 0.3}, {"jitter": 0.2}, {"dead": 1}])
+def test_a_wrecked_recording_still_gets_a_whole_verdict(noise):
+    report = pf.check(random_network(1), backend=pf.get_backend("reference", **noise))
+    (verdict,) = report
+    assert (verdict.departure.node, verdict.warnings) == ("a", ())
+    assert json.loads(json.dumps(report.as_json(), allow_nan=False))["passed"] is False
 
 
 def test_an_output_may_have_the_name_of_a_population():

@@ -125,6 +125,7 @@ def test_a_fault_is_caught_and_named(spoiled, base, fault, case, reason):
     (verdict,) = run_suite(spoiled(base, **fault), cases(case))
     assert verdict.outcome is Outcome.FAILED
     assert re.search(reason, verdict.reason), verdict.reason
+    assert not verdict.warnings
 
 
 def test_the_rounded_backend_passes_when_it_is_not_spoiled(spoiled):
