@@ -147,6 +147,8 @@ class Pool:
         finally:
             with self._lock:
                 self._idle.append(worker)
+                # One that holds MPI could not be started again, so it is the last to go.
+                self._idle.sort(key=lambda other: not other.simulator.fork)
                 keep = [other for other in self._idle if other.alive][-MAX_IDLE_WORKERS:]
                 surplus = [other for other in self._idle if other not in keep]
                 self._idle = keep

@@ -13,7 +13,7 @@ import numpy as np
 from platformdirs import user_cache_path
 
 from portable_fhrr import ranks
-from portable_fhrr.backend import Backend, Job, Program, Status, UnsupportedError
+from portable_fhrr.backend import Backend, Job, Program, Recording, Status, UnsupportedError
 from portable_fhrr.errors import InvalidValueError, brief
 from portable_fhrr.network import Network
 
@@ -27,6 +27,9 @@ __all__ = ["Neuron"]
 SCRIPT = Path(__file__).with_name("script")
 SCRIPT_FILES = ("run.py", "phasors/*.py", "phasors/mod/*.mod", "phasors/mod/*.inc")
 PRELOAD = ("phasors.control", "phasors.recording", "phasors.wiring")
+#: What NEURON and PyNN were measured to hold, rounded down.
+BYTES_PER_CELL = 2000
+BYTES_PER_SYNAPSE = 800
 
 
 class Neuron(Backend):
@@ -78,6 +81,19 @@ class _Program(ScriptedProgram):
 
     def describe(self) -> dict[str, Any]:
         return {"neurons": self._network.neuron_count, "synapses": self._network.synapse_count}
+
+    def run(self, job: Job) -> Recording:
+        cells, synapses = self._network.neuron_count, self._network.synapse_count
+        sharers = ranks.rank_count() if self._shared else 1
+        needed = (cells * BYTES_PER_CELL + synapses * BYTES_PER_SYNAPSE) / sharers
+        memory = os.sysconf("SC_PHYS_PAGES") * os.sysconf("SC_PAGE_SIZE")
+        if needed > memory:
+            raise UnsupportedError(
+                f"NEURON needs about {needed / 1e9:.3g} GB a process for {cells:,} cells and "
+                f"{synapses:,} synapses, and this machine has {memory / 1e9:.3g} GB. Use the "
+                "backend reference, a smaller model, or several machines under MPI."
+            )
+        return super().run(job)
 
     def export(self, job: Job, folder: Path) -> None:
         description, arrays = lowering.describe(self._network, self._schedule, job)

@@ -1,3 +1,4 @@
+import os
 import subprocess
 import sys
 
@@ -38,6 +39,14 @@ def test_names_stay_data(tmp_path):
     assert code
     for path in code:
         assert (tmp_path / "ours" / path).read_bytes() == (tmp_path / "other" / path).read_bytes()
+
+
+def test_a_network_past_this_machines_memory_is_refused_but_exports(tmp_path, monkeypatch):
+    monkeypatch.setattr(os, "sysconf", lambda name: 1000)
+    with pytest.raises(pf.FHRRError, match=r"this machine has 0\.001 GB"):
+        pf.run(stopwatch.build(), backend="neuron")
+    pf.export(stopwatch.build(), tmp_path / "folder", "neuron")
+    assert (tmp_path / "folder" / "run.py").exists()
 
 
 def test_a_run_keeps_only_what_was_asked_for(tmp_path, bare_environment):

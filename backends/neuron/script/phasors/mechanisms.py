@@ -7,7 +7,6 @@ import fcntl
 import hashlib
 import os
 import platform
-import shlex
 import shutil
 import subprocess
 import sys
@@ -154,4 +153,4 @@ def _nrnivmodl() -> str | None:
 def _compiler() -> str | None:
     chosen = os.environ.get("CXX", "").strip()
     candidates = [chosen] if chosen else ["g++", "c++", "clang++"]
-    return next((name for name in candidates if shutil.which(shlex.split(name)[0])), None)
+    return next((name for name in candidates if shutil.which(name.split()[0])), None)
