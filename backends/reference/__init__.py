@@ -40,6 +40,10 @@ class Reference(Backend):
         intercept: Intercept | None = None,
     ) -> None:
         self._noise = Noise(jitter, loss, dead, rounding, seed, intercept)
+        if rounding is not None:
+            self.resolution = max(self.resolution, 2 * np.pi / rounding)
+            # Rounding can move a word's spike in the race, and then the inhibitor's.
+            self.margin += 2 / rounding / custom.RACE_SLOPE
 
     def status(self) -> Status:
         return Status(versions={"numpy": np.__version__})

@@ -151,6 +151,12 @@ def test_each_kind_of_noise_has_the_size_that_was_asked_for():
     assert dying.silent("y")[0] == pytest.approx(1000, rel=0.15)
 
 
+def test_rounding_conforms_at_the_resolution_that_it_declares():
+    backend = pf.get_backend("reference", rounding=100)
+    assert backend.resolution == pytest.approx(2 * np.pi / 100)
+    assert pf.conformance.run_suite(backend).passed
+
+
 def test_noise_is_seeded():
     first, again, other = (source_spikes(jitter=0.01, loss=0.1, seed=seed) for seed in (1, 1, 2))
     assert first == again
