@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from typing import TYPE_CHECKING, Any
 
@@ -88,13 +88,17 @@ def short(name: str, most: int = 24) -> str:
     return name if len(name) <= most else name[: most - 1] + "\N{HORIZONTAL ELLIPSIS}"
 
 
-def query(result: Answers, step: int, most: int = 24) -> str:
-    """The expressions that the inputs held in a step, or else its number."""
-    labels = {name: stimulus.label(step) for name, stimulus in result._stimuli.items()}
-    parts = [f"{name}={label}" for name, label in labels.items() if label]
-    if len(", ".join(parts)) > most:
-        parts = [label for label in labels.values() if label]
-    return short(", ".join(parts), most) or f"step {step + 1}"
+def queries(result: Answers, steps: Sequence[int], most: int = 24) -> list[str]:
+    """What tells each step from the others: the expressions of its inputs, or else its number."""
+    inputs = {
+        name: stimulus
+        for name, stimulus in result._stimuli.items()
+        if stimulus.labels and (stimulus.steps or result.steps == 1)
+    }
+    texts = [", ".join(f"{name}={s.label(step)}" for name, s in inputs.items()) for step in steps]
+    if max(map(len, texts)) > most:
+        texts = [", ".join(str(s.label(step)) for s in inputs.values()) for step in steps]
+    return [short(t, most) or f"step {step + 1}" for t, step in zip(texts, steps, strict=True)]
 
 
 def chosen_output(result: Answers, name: str | None, decoder: type = object) -> str:

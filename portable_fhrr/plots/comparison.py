@@ -32,10 +32,16 @@ def compare(first: Answers, second: Answers, name: str | None = None) -> Figure:
     both = (a != 0) & (b != 0)
     gaps = np.angle(b[both] * a[both].conj())
     facts = [f"largest difference {np.abs(gaps).max():.2g} rad"] if gaps.size else []
-    facts.append(f"{np.count_nonzero((a == 0) != (b == 0)):,} elements silent in only one")
-    if all(isinstance(result._output(name).decode, Vocabulary) for result in (first, second)):
+    facts.append(f"elements silent in only one: {np.count_nonzero((a == 0) != (b == 0)):,}")
+    if all(
+        name in list(r) and isinstance(r._output(name).decode, Vocabulary) for r in (first, second)
+    ):
         same = sum(x == y for x, y in zip(first.symbols(name), second.symbols(name), strict=True))
         facts.insert(0, f"the same answer in {same:,} of {len(a):,} steps")
+
+    x_name, y_name = first.backend, second.backend
+    if x_name == y_name:
+        x_name, y_name = f"{x_name}, first run", f"{y_name}, second run"
 
     with canvas.styled():
         figure = canvas.new_figure(canvas.WIDTH, 4.0)
@@ -45,10 +51,10 @@ def compare(first: Answers, second: Answers, name: str | None = None) -> Figure:
         phases.scatter(
             fractions_of(a[both][some]), fractions_of(b[both][some]), 6, ACCENT, linewidths=0
         )
-        phases.set(xlabel=f"phase on {first.backend} (turns)", aspect="equal")
-        phases.set(ylabel=f"phase on {second.backend} (turns)")
+        phases.set(xlabel=f"phase on {x_name} (turns)", aspect="equal")
+        phases.set(ylabel=f"phase on {y_name} (turns)")
         reach = max(np.abs(gaps).max(initial=0) * 1.05, 1e-6)
-        spread.hist(gaps, 41, (-reach, reach), color=ACCENT)
-        spread.set(xlabel=f"{second.backend} less {first.backend} (rad)", ylabel="elements")
+        spread.hist(gaps, bins=41, range=(-reach, reach), color=ACCENT)
+        spread.set(xlabel=f"{y_name} \N{MINUS SIGN} {x_name} (rad)", ylabel="elements")
         figure.suptitle(f"{canvas.short(name)}: {'; '.join(facts)}", x=0.01, ha="left", size=10)
     return figure

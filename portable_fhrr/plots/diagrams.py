@@ -6,6 +6,8 @@ from collections.abc import Hashable, Sequence
 from itertools import pairwise
 from typing import TYPE_CHECKING
 
+import numpy as np
+
 from .. import limits, neurons
 from ..graph import Projection
 from ..network import Network, require_complete
@@ -70,11 +72,15 @@ def diagram(network: Network) -> Figure:
 
 def _description(network: Network, name: str) -> str:
     population = network.populations[name]
-    neuron, cells = population.neuron, f"{population.size:,} cells"
+    neuron, cells = population.neuron, f"{population.size:,} cell{'s' * (population.size > 1)}"
     if isinstance(neuron, neurons.CleanupElements):
         return f"{len(network.cleanup_of(name).words):,} words\n{cells}"
     if isinstance(neuron, neurons.PhaseMultiplication):
         return f"phase \N{MULTIPLICATION SIGN} {neuron.exponent:.4g}\n{cells}"
+    if isinstance(neuron, neurons.Constant):
+        for word, vector in (network.vocabulary or {}).items():
+            if np.array_equal(vector, neuron.vector):
+                return f"{short(word, 20)}\n{cells}"
     return f"{neuron.kind}\n{cells}"
 
 
@@ -133,7 +139,7 @@ def _draw_update(ax: Axes, source: Point, state: Point, lane: float, update: Pro
     xs = [leave, leave + 0.06, leave + 0.06, enter - 0.14, enter - 0.14, enter - 0.05]
     ax.plot(xs, [out, out, lane, lane, back, back], "--", color=SECOND, linewidth=1, zorder=1)
     ax.plot([enter - 0.025], [back], ">", color=SECOND, markersize=5)
-    note = "next step" if update.index is None else "permute, next step"
+    note = "permute, " * (update.index is not None) + f"{short(update.post)} in the next step"
     _draw_note(ax, ((leave + enter) / 2, lane), note, SECOND)
 
 

@@ -34,7 +34,8 @@ def similarity_map(
     """Similarity against position, with the decoded points marked.
 
     One axis gives a curve for each step, or past six steps a map of position by step. Two axes
-    give a map of the last step under the decoded path. More give each coordinate against the step.
+    give a map of the best similarity in any step, or past six steps the decoded path over the map
+    of the last. More axes give each coordinate against the step.
     """
     name = canvas.chosen_output(require_answers(result), name, Space)
     space, chosen = result._decoder(name, Space), canvas.chosen_steps(result, steps)
@@ -48,7 +49,7 @@ def similarity_map(
         elif len(chosen) > MOST_CURVES:
             subject = _draw_course(axes, space, vectors, points, chosen)
         else:
-            labels = [canvas.query(result, step) for step in chosen]
+            labels = canvas.queries(result, chosen)
             subject = _draw_curves(axes, space, vectors, points, labels)
         silent = " (silent)" * (not vectors.any())
         axes.set_title(f"{canvas.short(name, 40)}: {subject}{silent}")
@@ -68,6 +69,12 @@ def _resolution(space: Space, least: int, most: int) -> int:
     """Points along an axis: eight to each half turn of the fastest element."""
     turns = (np.ptp(space.bounds, axis=1) * np.abs(space.phases).max(axis=1)).max() / np.pi
     return int(np.clip(8 * turns, least, most))
+
+
+def _coordinate(space: Space, axis: int, value: float) -> str:
+    """To about a thousandth of the bounds."""
+    decimals = 2 - int(np.floor(np.log10(np.ptp(space.bounds[axis]))))
+    return f"{round(value, decimals):z.10g}"
 
 
 def _along_line(space: Space, vectors: Complex, places: Floats) -> Floats:
@@ -90,7 +97,7 @@ def _draw_curves(
         if np.isfinite(point):
             peak = curve[np.searchsorted(places, point)]
             ax.plot([point, point], [0, peak], ":o", color=colour, markevery=[1], markersize=4)
-            ax.text(point, peak + 0.06, f"{point:.3g}", ha="center", color=colour)
+            ax.text(point, peak + 0.06, _coordinate(space, 0, point), ha="center", color=colour)
     if len(lines) > 1:
         canvas.legend_beside(ax, lines, labels)
     ax.axhline(0, color=INK, linewidth=0.6)
@@ -106,7 +113,7 @@ def _draw_course(ax: Axes, space: Space, vectors: Complex, points: Floats, steps
     extent = (0.5, len(steps) + 0.5, low, high)
     image = ax.imshow(
         fits.T,
-        "Blues",
+        cmap="Blues",
         aspect="auto",
         interpolation="nearest",
         origin="lower",
@@ -122,24 +129,36 @@ def _draw_course(ax: Axes, space: Space, vectors: Complex, points: Floats, steps
 
 
 def _draw_plane(ax: Axes, space: Space, vectors: Complex, points: Floats, steps: list[int]) -> str:
+    few = len(steps) <= MOST_CURVES
     count = max(2, min(_resolution(space, 100, 400), 5 * _BATCH // space.dimensions))
-    (xs, ys), fits = space.similarity_map(vectors[-1], count)
+    maps = [space.similarity_map(vector, count) for vector in (vectors if few else vectors[-1:])]
+    (xs, ys), fits = maps[0][0], np.max([fit for _, fit in maps], axis=0)
     image = ax.pcolormesh(xs, ys, fits.T, cmap="Blues", vmin=0, vmax=1, rasterized=True)
-    ax.plot(*points.T, ".-", color=SECOND, linewidth=1.2, markersize=4)
-    marked = {len(steps) - 1: f"({points[-1, 0]:.3g}, {points[-1, 1]:.3g})"}
-    for row, text in ({0: f"step {steps[0] + 1}"} | marked).items():
+    if not few:
+        ax.plot(*points.T, ".-", color=SECOND, linewidth=1.2, markersize=4)
+    for row in range(len(steps)) if few else (0, -1):
         if np.isfinite(points[row]).all():
-            ax.plot(*points[row], "o", color=SECOND, markeredgecolor="white", markersize=7)
-            box = {"facecolor": "white", "edgecolor": "none", "alpha": 0.8, "pad": 1}
-            offset = (8, 8 if row in marked else -14)
-            ax.annotate(text, tuple(points[row]), offset, textcoords="offset points", bbox=box)
+            _mark_point(ax, space, points[row], steps[row])
     ax.set(xlim=space.bounds[0], ylim=space.bounds[1], xlabel="axis 1", ylabel="axis 2")
     width, height = np.ptp(space.bounds, axis=1)
     ax.set_box_aspect(height / width if 1 / 3 <= height / width <= 3 else 1)
     canvas.colour_bar(ax, image, "similarity", width=0.035)
-    if len(steps) == 1:
-        return "similarity against position"
-    return f"the decoded path, over the map of step {steps[-1] + 1}"
+    return "similarity" if few else "the decoded path"
+
+
+def _mark_point(ax: Axes, space: Space, point: Floats, step: int) -> None:
+    x, y = point
+    right, high = point > space.bounds.mean(axis=1)  # the label goes towards the middle
+    ax.plot(x, y, "o", color=SECOND, markeredgecolor="white", markersize=7)
+    ax.annotate(
+        f"step {step + 1}: ({_coordinate(space, 0, x)}, {_coordinate(space, 1, y)})",
+        (x, y),
+        (-6 if right else 6, -16 if high else 10),
+        textcoords="offset points",
+        ha="right" if right else "left",
+        size=8,
+        bbox={"facecolor": "white", "edgecolor": "none", "alpha": 0.8, "pad": 1},
+    )
 
 
 def _draw_coordinates(ax: Axes, points: Floats, steps: list[int]) -> str:

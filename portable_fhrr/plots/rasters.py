@@ -11,7 +11,7 @@ from .. import limits, neurons
 from ..errors import InvalidValueError
 from ..result import Result
 from ..result_files.contents import recorded_names, require_spikes, size_of
-from .canvas import INK, WIDTH, chosen_steps, colour_bar, drawing, figure_of, query, short
+from .canvas import INK, WIDTH, chosen_steps, colour_bar, drawing, figure_of, queries, short
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -112,6 +112,7 @@ def _mark_time(ax: Axes, result: Result, first: int, last: int) -> None:
     ax.broken_barh(windows, (0, 1), transform=full_height, color="#eceff3", linewidth=0, zorder=0.5)
     if len(spans) <= _NAMED_STEPS:
         top = ax.secondary_xaxis("top")
-        labels = [query(result, step, 120 // len(spans)) for step in range(first, last + 1)]
+        labels = queries(result, range(first, last + 1), 108 // len(spans))
         top.set_xticks(spans.mean(axis=1), labels)
         top.tick_params(length=0)
+        top.spines["top"].set_visible(False)

@@ -77,14 +77,13 @@ def _draw_bars(
         place, height = places[group][wins[group]][0], heights[group].max()
         ax.text(place, max(height, 0) + 0.03, f"{height:.2f}", ha="center", color=ACCENT)
     labels = [short(names[k], 16) for k in nearest.ravel()]
-    upright = max(map(len, labels)) * (count + 1) * len(steps) > 120
+    upright = max(map(len, labels)) * (count + 1) * len(steps) > 125
     ax.set_xticks(places.ravel(), labels, rotation=90 * upright)
     for label, win in zip(ax.get_xticklabels(), (wins & ~silent[:, None]).ravel(), strict=True):
         if win:
             label.set(color=ACCENT, fontweight="bold")
-    if len(steps) > 1 or result.steps > 1:
-        for group, step in enumerate(steps):
-            ax.text(group + 0.5, 1.2, canvas.query(result, step, 120 // len(steps)), ha="center")
+    for group, query in enumerate(canvas.queries(result, steps, 108 // len(steps))):
+        ax.text(group + 0.5, 1.2, query, ha="center")
     ax.vlines(range(1, len(steps)), -2, 2, color=INK, linewidth=0.8)
     ax.axhline(0, color=INK, linewidth=0.6)
     ax.set_yticks([-1, -0.5, 0, 0.5, 1])
@@ -108,7 +107,7 @@ def _draw_map(ax: Axes, names: list[str], scores: Floats, steps: list[int]) -> i
     extent = (0.5, len(steps) + 0.5, len(rows) - 0.5, -0.5)
     image = ax.imshow(
         scores[:, rows].T,
-        "Blues",
+        cmap="Blues",
         aspect="auto",
         interpolation="nearest",
         vmin=0,

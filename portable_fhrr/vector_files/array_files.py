@@ -120,9 +120,9 @@ def _members(archive: zipfile.ZipFile, path: Path) -> dict[str, zipfile.ZipInfo]
 
 def _read_header(stream: IO[bytes], what: str) -> _Header:
     npy: Any = np.lib.format
-    major, _ = npy.read_magic(stream)
-    if major not in (1, 2, 3):
-        raise ValueError(f"its format has the unknown version {major}")
+    major, minor = npy.read_magic(stream)
+    if major not in (1, 2, 3) or minor:
+        raise ValueError(f"its format has the unknown version {major}.{minor}")
     prefix = stream.read(2 if major == 1 else 4)
     length = int.from_bytes(prefix, "little")
     if length > _LONGEST_HEADER:

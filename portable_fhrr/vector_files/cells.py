@@ -8,7 +8,7 @@ _COMPLEX = rf"(?:[+-]?{_REAL} *(?:\+ ?-|[+-]) *|[+-])?(?:{_REAL})?[ij]"
 # A real number in brackets is left out: to an accountant it is negative.
 _NUMBER = re.compile(rf"[+-]?{_REAL}|{_COMPLEX}|\( *{_COMPLEX} *\)|nan", re.ASCII | re.IGNORECASE)
 _STARTS_AS_NUMBER = re.compile(r"[(+\-=\"' ]*[.,]?\d")
-_NO_VALUE = re.compile(r"#(N/A|NV|[A-Z/0]+[!?]|#{3,})|N/?A|NULL|None|[+-]?[Ii]nf(inity)?|-")
+_NO_VALUE = re.compile(r"#(N/A|NV|[A-Z/0]+[!?]|#{3,})|N/?A|n/a|NULL|None|[+-]?[Ii]nf(inity)?|-")
 _PLAIN = {0x2212: "-", 0x2013: "-"} | dict.fromkeys([0x200B, 0x200E, 0x200F, 0xFEFF, 0x1A])
 _AS_PYTHON = str.maketrans({",": ".", "i": "j", "I": "j", " ": None})
 

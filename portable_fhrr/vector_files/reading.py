@@ -1,7 +1,6 @@
 """Vectors and vocabularies from files."""
 
 import os
-import re
 from collections.abc import Iterable
 from pathlib import Path
 from typing import Any
@@ -17,7 +16,7 @@ from ..naming import named_rows
 from ..vectors import as_array_of_vectors, as_vectors
 from ..vocabulary import Vocabulary
 from .array_files import NPY_MAGIC, ZIP_MAGIC, opened, read_npy, read_npz
-from .table import NOT_UTF8, Table, read_table
+from .table import NOT_UTF8, Table, are_numbered, read_table
 from .units import UNITS, check_unit, from_phases
 
 #: Two decimals leave a phasor this far from unit length. That is rounding, and no loss to report.
@@ -111,7 +110,7 @@ def _words_in_table(
 ) -> tuple[list[str] | None, NDArray[Any]]:
     names, values = table.row_names, table.values
     if names is None and table.column_names:
-        if not _are_numbered(table.column_names):
+        if not are_numbered(table.column_names):
             names, values = table.column_names, values.T
         elif not renamed:
             raise FileError(
@@ -125,11 +124,6 @@ def _words_in_table(
                 "Save the file as CSV UTF-8."
             )
     return names, values
-
-
-def _are_numbered(names: list[str]) -> bool:
-    """Whether they differ only in their digits, as `e0` and `e1` do."""
-    return len(names) > 1 and len({re.sub(r"\d+", "0", name) for name in names}) == 1
 
 
 def _words_in_arrays(

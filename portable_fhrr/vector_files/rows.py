@@ -81,7 +81,7 @@ def _split(lines: Sequence[str], separator: str) -> list[Row]:
 
 def _separator(lines: Sequence[str], path: Path) -> str:
     """The one that makes most sense of the last lines, where no title can mislead."""
-    sample = [line[:2000] for line in lines if re.search(r"\d|[ijIJ]\b", line)][-8:]
+    sample = [line[:2000] for line in lines if re.search(r"(?i)\d|\b(i|j|nan)\b", line)][-8:]
     splits = {mark: _numbers(sample, mark) for mark in _SEPARATORS}
     if any("\t" in line or ";" in line for line in sample):
         del splits[" "]
