@@ -60,7 +60,7 @@ class Layout:
         self._afferents: dict[str, list[Synapses]] = defaultdict(list)
         for synapses in netlist.synapses:
             self._afferents[synapses.post].append(synapses)
-        self.blocks = self._pack({name: self._per_core(name) for name in netlist.populations})
+        self.blocks = {block.members[0]: block for block in self._blocks()}
         self._block_of = {name: block for block in self.blocks.values() for name in block.members}
         self.traffic = {label: self._traffic(block) for label, block in self.blocks.items()}
 
@@ -76,7 +76,7 @@ class Layout:
         return max(USUAL_BUFFER, _power_of_two(self.volley(label) + 1))
 
     def _per_core(self, name: str) -> int:
-        """The most cells with which the population's delays, rows and volleys fit a core."""
+        """The most cells with which the population's delays and rows fit a core."""
         node, afferents = self._netlist.populations[name].node, self._afferents[name]
         if not afferents:
             return MOST_CELLS
@@ -95,49 +95,67 @@ class Layout:
                     f"allows {LONGEST_ROW}. Give a repeated input once, with a weight, {ELSEWHERE}."
                 )
             per_core //= 2
-        while (volley := self._volley_bound(afferents, per_core)) >= LARGEST_BUFFER:
-            if per_core == 1:
-                raise UnsupportedError(
-                    f"A core of {node!r} could receive {volley:,} spikes at once, but its input "
-                    f"buffer holds at most {LARGEST_BUFFER - 1:,}. Use fewer dimensions, words or "
-                    f"inputs to one bundle, {ELSEWHERE}."
-                )
-            per_core //= 2
         return per_core
 
-    def _volley_bound(self, afferents: Sequence[Synapses], per_core: int) -> int:
-        """Holds however the senders come to be laid out: it takes all their cores to be full."""
-        heard: dict[str, list[Ints]] = defaultdict(list)
-        for each in afferents:
-            heard[each.pre].append(_pairs(each.post_cell // per_core, each.pre_cell // MOST_CELLS))
-        cores = [np.unique(np.concatenate(pairs)) >> 32 for pairs in heard.values()]
-        return MOST_CELLS * int(np.bincount(np.concatenate(cores)).max())
+    def _split_for_volleys(self, name: str, per_core: dict[str, int]) -> None:
+        """Halve the largest cores among a population and its senders until its volleys fit."""
+        afferents = self._afferents[name]
+        involved = {name, *(each.pre for each in afferents)}
+        if (least := self._volley(name, dict.fromkeys(involved, 1))) >= LARGEST_BUFFER:
+            node = self._netlist.populations[name].node
+            raise UnsupportedError(
+                f"A cell of {node!r} could receive {least:,} spikes "
+                f"at once, but a core's input buffer holds at most {LARGEST_BUFFER - 1:,}. Use "
+                f"fewer dimensions, words or inputs to one bundle, {ELSEWHERE}."
+            )
+        while self._volley(name, per_core) >= LARGEST_BUFFER:
+            half = max(per_core[each] for each in involved) // 2
+            per_core.update({each: min(per_core[each], half) for each in involved})
 
-    def _pack(self, per_core: Mapping[str, int]) -> dict[str, Block]:
+    def _volley(self, name: str, per_core: Mapping[str, int], *, shared: bool = False) -> int:
+        """The most packets at once into a core. A sender's core may be full if it is `shared`."""
+        routes: dict[str, list[Ints]] = defaultdict(list)
+        for each in self._afferents[name]:
+            first = each.pre_cell & -(MOST_CELLS if shared else per_core[each.pre])
+            routes[each.pre].append(_pairs(each.post_cell // per_core[name], first))
+        packets = np.zeros(self._netlist.populations[name].size)
+        for pre, parts in routes.items():
+            core, first = np.divmod(np.unique(np.concatenate(parts)), 2**32)
+            cells = (self._netlist.populations[pre].size - first).clip(max=per_core[pre])
+            np.add.at(packets, core, MOST_CELLS if shared else cells)
+        return int(packets.max())
+
+    def _blocks(self) -> list[Block]:
         """Small populations share a core if they have the same weight scale and still fit."""
         populations = self._netlist.populations
+        per_core = {name: self._per_core(name) for name in populations}
+        volleys = {name: self._volley(name, per_core, shared=True) for name in populations}
+        unshared = set()
+        for name in (name for name in populations if volleys[name] >= LARGEST_BUFFER):
+            self._split_for_volleys(name, per_core)
+            unshared |= {name, *(each.pre for each in self._afferents[name])}
+
         blocks: list[Block] = []
         filling: dict[float | None, tuple[int, int, int]] = {}  # place in blocks, row and volley
         for name in sorted(populations, key=per_core.__getitem__):
-            population, afferents = populations[name], self._afferents[name]
+            population = populations[name]
             scale = population.quantum if isinstance(population, Cells) else None
-            if population.size < per_core[name]:
-                row = _longest_row(afferents, per_core[name]) if afferents else 0
-                volley = self._volley_bound(afferents, per_core[name]) if afferents else 0
+            if population.size < per_core[name] and name not in unshared:
+                row, volley = _longest_row(self._afferents[name], per_core[name]), volleys[name]
                 if scale in filling:
-                    place, rows, volleys = filling[scale]
+                    place, rows, volleys_so_far = filling[scale]
                     block, size = blocks[place], blocks[place].size + population.size
                     if (
                         size <= block.per_core
                         and rows + row <= LONGEST_ROW
-                        and volleys + volley < LARGEST_BUFFER
+                        and volleys_so_far + volley < LARGEST_BUFFER
                     ):
                         blocks[place] = Block((*block.members, name), size, block.per_core)
-                        filling[scale] = place, rows + row, volleys + volley
+                        filling[scale] = place, rows + row, volleys_so_far + volley
                         continue
                 filling[scale] = len(blocks), row, volley
             blocks.append(Block((name,), population.size, per_core[name]))
-        return {block.members[0]: block for block in blocks}
+        return blocks
 
     def _traffic(self, block: Block) -> list[Traffic]:
         def tally(pairs: Ints, weights: Ints | None = None) -> Ints:
@@ -174,4 +192,4 @@ def _pairs(high: NDArray[np.int32], low: NDArray[np.int32]) -> Ints:
 
 def _longest_row(afferents: Sequence[Synapses], per_core: int) -> int:
     rows = (_pairs(each.post_cell // per_core, each.pre_cell) for each in afferents)
-    return max(int(np.unique(each, return_counts=True)[1].max()) for each in rows)
+    return max((int(np.unique(each, return_counts=True)[1].max()) for each in rows), default=0)

@@ -6,6 +6,7 @@ import numpy as np
 
 from ..stock.netlist import Clock, Netlist
 from .cores import Layout
+from .ranges import is_winner
 
 #: A core's clock cycles in a tick of 1 ms.
 CYCLES_PER_TICK = 200_000
@@ -27,7 +28,7 @@ def busiest_core(netlist: Netlist, layout: Layout, *, at_once: bool) -> int:
             work = PER_PACKET * traffic.packets + PER_ROW * traffic.rows
             work += PER_SYNAPSE * traffic.synapses
             packets = traffic.packets.clip(min=1)
-            if isinstance(netlist.populations[traffic.pre], Clock):
+            if isinstance(netlist.populations[traffic.pre], Clock) or is_winner(traffic.pre):
                 # Its cells fire one at a time, each with a row for either receptor.
                 row = traffic.synapses / traffic.rows.clip(min=1)
                 load += PER_PACKET + traffic.rows.clip(max=2) * (PER_ROW + PER_SYNAPSE * row)

@@ -26,6 +26,11 @@ def weight_scale(cells: Cells) -> float:
     return 0.75 * 2**15 * cells.quantum
 
 
+def is_winner(population: str) -> bool:
+    """Whether these are a clean-up's winners, of which one fires in a step, onto each cell once."""
+    return population.startswith("winner")
+
+
 def check_ranges(netlist: Netlist) -> float:
     """Raise `UnsupportedError`, or return the largest relative error in storing a weight."""
     currents: dict[tuple[str, bool], Floats | float] = defaultdict(float)
@@ -45,7 +50,10 @@ def check_ranges(netlist: Netlist) -> float:
         # Each receptor keeps its own current, so opposite taps do not cancel inside the core.
         receptor = synapses.post, synapses.inhibitory
         build_up = -1 / math.expm1(-_interval(netlist, synapses.pre) / cells.tau_syn)
-        currents[receptor] += build_up * np.bincount(synapses.post_cell, weights, cells.size)
+        totals = np.bincount(synapses.post_cell, weights, cells.size)
+        if is_winner(synapses.pre):
+            totals = totals.clip(max=weights.max())
+        currents[receptor] += build_up * totals
         if (current := float(np.max(currents[receptor]))) >= LARGEST_VALUE:
             raise UnsupportedError(
                 f"The synaptic current of {cells.node!r} could reach {current:,.0f} nA, but "

@@ -32,14 +32,28 @@ def test_a_long_row_is_split_between_cores_or_else_refused(wired):
 
 def test_a_large_volley_is_split_between_cores_or_else_refused(wired):
     scattered = wired(64 * 64, 64, [(64 * relay, relay, 2) for relay in range(64)]).layout
-    assert scattered.blocks["relays"].per_core == 32
-    assert (scattered.volley("relays"), scattered.buffer_size("relays")) == (2048, 4096)
+    assert [block.per_core for block in scattered.blocks.values()] == [32, 32]
+    assert (scattered.volley("relays"), scattered.buffer_size("relays")) == (1024, 2048)
 
-    words = pf.Vocabulary.random(["A", "B"], 2048, seed=1)
-    net = pf.Network(2048, words)
+    rows = [(sender, 0, 2, 1) for sender in range(4096)]
+    assert wired(4095, 1, rows[:-1]).layout.buffer_size("relays") == 4096
+    with pytest.raises(UnsupportedError, match=r"'to' could receive 4,096 .* 4,095\. Use fewer"):
+        wired(4096, 1, rows)
+
+
+@pytest.mark.parametrize("dimensions", [16, 128])
+def test_a_bundle_of_a_hundred_fits(dimensions):
+    net = pf.Network(dimensions)
+    net.output("sum", pf.bundle(*(net.input(f"x{k}") for k in range(100))))
+    layout = Spinnaker().lower(net).layout
+    assert 1600 <= max(map(layout.volley, layout.blocks)) < 4096
+
+
+def test_only_one_of_a_clean_ups_words_counts_towards_the_current():
+    words = pf.Vocabulary.random([f"W{k}" for k in range(2000)], 8, seed=1)
+    net = pf.Network(8, words)
     net.output("word", pf.cleanup(net.input("x"), words))
-    with pytest.raises(UnsupportedError, match=r"'cleanup#1' could receive .* 4,095\. Use fewer"):
-        Spinnaker().lower(net)
+    assert Spinnaker().lower(net).weight_error == 0
 
 
 def test_a_weight_that_would_wrap_is_refused(wired):

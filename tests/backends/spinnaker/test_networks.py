@@ -53,6 +53,14 @@ def test_a_clean_up_hears_every_element_of_such_a_volley():
     assert pf.run(net, backend="spinnaker-emulated").symbols("word") == ["One"]
 
 
+@pytest.mark.full
+def test_a_bundle_of_a_hundred_that_fire_at_once():
+    net = pf.Network(48)
+    net.output("sum", pf.bundle(*(net.constant(np.full(48, 1j)) for _ in range(100))))
+    found = pf.run(net, backend="spinnaker-emulated")["sum"]
+    np.testing.assert_allclose(found, 1j, atol=1.01 * STEP)
+
+
 def test_silent_and_partly_silent_inputs(binding):
     net = binding(70)
     whole = net.vocabulary["A"]
