@@ -7,6 +7,7 @@ network.json lists the populations and projections, and arrays.npz holds their p
 NEURON's clock and the delays count cycles. The spikes are saved in ms.
 """
 
+# mypy: disable-error-code="import-not-found"
 import json
 import sys
 from pathlib import Path

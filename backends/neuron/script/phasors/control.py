@@ -30,7 +30,7 @@ def setup(constants: dict[str, float], digest: str) -> None:
     cells.set_constants(constants)
 
 
-class OnOneRank(sim.Population):  # type: ignore[misc, name-defined]
+class OnOneRank(sim.Population):  # type: ignore[misc]
     """A population whose cells are not dealt out among the ranks."""
 
     def __init__(self, rank: int, size: int, *arguments: Any, **options: Any) -> None:

@@ -10,7 +10,7 @@ from .simulator import parallel, sim
 from pyNN.connectors import Connector  # only now, as `simulator` prepares PyNN's import
 
 
-class Synapse(sim.simulator.Connection):  # type: ignore[misc, name-defined]
+class Synapse(sim.simulator.Connection):  # type: ignore[misc]
     """PyNN's connection, without its look-ups for plasticity and morphology."""
 
     __slots__ = ("nc", "postsynaptic_index", "presynaptic_index")
