@@ -18,7 +18,8 @@ from portable_fhrr.network import Network
 RESOLUTION = 1e-6
 MARGIN = 0.005
 
-#: Every synapse takes this much longer than its delay, as MPI needs. The cell subtracts it.
+#: MPI needs every synapse to take longer than its delay. A cell subtracts that latency, but H and
+#: its inhibitor cannot, so theirs is this short one.
 LINK = 1 / 4096
 #: A window closes just after the next cycle has begun, too late to fire early in that one.
 LATENCY = 2
