@@ -18,6 +18,7 @@ def every_kind_of_cell():
 
 
 @pytest.mark.backend("brian2")
+@pytest.mark.full
 def test_the_precomputed_step_gives_the_spikes_of_brian2s_exact_method(tmp_path):
     net, folder = every_kind_of_cell(), tmp_path / "out"
     pf.export(net, folder, "brian2", record="all")
