@@ -22,6 +22,8 @@ def runs():
 def test_case_passes(backend, case):
     verdict = case.run(backend)
     assert verdict.passed, f"{verdict.outcome}: {verdict.reason}"
+    if backend in ("reference", "neuron"):  # the rule alone would give power more room
+        assert max(finding.error for finding in verdict.populations) <= 1e-6
     if case.name.startswith("paper/"):
         words, *peaks = verdict.outputs
         assert not verdict.answers_differ
