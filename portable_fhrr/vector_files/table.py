@@ -228,7 +228,7 @@ def _values(
             raise FileError(f"{where} may mark decimals or thousands. Use a decimal point.")
     values = np.fromiter(map(value_of, numbers), complex, len(numbers)).reshape(len(body), -1)
     imaginary = sum(map(is_imaginary, numbers))
-    phases = np.count_nonzero((values.imag == 0) & ~np.isin(values, (0, 1, -1)))
+    phases = int(np.count_nonzero((values.imag == 0) & ~np.isin(values, (0, 1, -1))))
     if 0 < imaginary < min(phases, len(numbers) - imaginary):
         line, column, cell = next(place for place in places() if is_imaginary(place[2]))
         raise FileError(
