@@ -1,0 +1,33 @@
+"""Time and memory."""
+
+import gc
+import subprocess
+import time
+import tracemalloc
+from collections.abc import Callable, Sequence
+
+
+def seconds(work: Callable[[], object], budget: float = 1.0) -> float:
+    """The least wall time of three runs or more, after one that warms caches and workers."""
+    work()
+    times: list[float] = []
+    while len(times) < 3 or sum(times) < budget:
+        start = time.perf_counter()
+        work()
+        times.append(time.perf_counter() - start)
+    return min(times)
+
+
+def peak_bytes(work: Callable[[], object]) -> int:
+    """The most memory that Python and NumPy held for the work at any moment."""
+    gc.collect()
+    tracemalloc.start()
+    try:
+        work()
+        return tracemalloc.get_traced_memory()[1]
+    finally:
+        tracemalloc.stop()
+
+
+def process_seconds(command: Sequence[str]) -> float:
+    return seconds(lambda: subprocess.run(command, check=True, stdout=subprocess.DEVNULL), 3)

@@ -1,0 +1,47 @@
+"""How time and memory grow when a model has ten times the dimensions, steps or words."""
+
+from collections.abc import Callable, Iterator
+from pathlib import Path
+from tempfile import TemporaryDirectory
+
+from measure import peak_bytes, seconds
+
+import portable_fhrr as pf
+
+SMALL = {"dimensions": 500, "steps": 10, "words": 20}
+
+
+def build(dimensions: int, steps: int, words: int) -> pf.Network:
+    """Every kind of operation but a dense transform, which grows with its matrix."""
+    vocabulary = pf.Vocabulary.random([f"W{k}" for k in range(words)], dimensions, seed=0)
+    net = pf.Network(dimensions, vocabulary)
+    x = net.input("x", [f"W{k % words}" for k in range(steps)])
+    key, held = net.constant("W1"), net.state("held", "W0")
+    net.update(held, x)
+    net.output("y", pf.cleanup((2 * x * key + pf.permute(held) ** 0.5) / key, vocabulary))
+    return net
+
+
+def stages(size: dict[str, int], path: Path) -> dict[str, Callable[[], object]]:
+    net = build(**size)
+    return {
+        "build": lambda: build(**size),
+        "save": lambda: pf.save(net, path),
+        "load": lambda: pf.load(path),
+        "lower to stock cells": lambda: pf.get_backend("nest").lower(net),
+        "run on reference": lambda: pf.run(net),
+    }
+
+
+def growth() -> Iterator[tuple[str, str, float, float]]:
+    """For each parameter and stage, the factors by which time and peak memory grow."""
+    with TemporaryDirectory() as folder:
+
+        def costs(size: dict[str, int]) -> dict[str, tuple[float, int]]:
+            works = stages(size, Path(folder, "model.nir"))
+            return {stage: (seconds(work, 0.3), peak_bytes(work)) for stage, work in works.items()}
+
+        small = costs(SMALL)
+        for parameter, value in SMALL.items():
+            for stage, (time, memory) in costs(SMALL | {parameter: 10 * value}).items():
+                yield parameter, stage, time / small[stage][0], memory / small[stage][1]
