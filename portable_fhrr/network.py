@@ -11,7 +11,7 @@ from numpy.typing import ArrayLike
 
 from . import limits, neurons
 from .arrays import Complex
-from .errors import InvalidValueError, brief
+from .errors import InvalidValueError, brief, unknown_name
 from .graph import Population, Projection, Tap
 from .signals import Signal
 from .space import Space
@@ -139,6 +139,16 @@ class Network:
             fits = self.vocabulary is not None and self.dimensions == answer.dimensions
             decode = self.vocabulary if fits else answer._chosen_from
         self._outputs[name] = Output(answer._closed, decode)
+
+    def signal(self, name: str) -> Signal:
+        """The signal of an output or, failing that, an input or a state, to build on."""
+        if name in self._outputs:
+            return self._signal(self._outputs[name].tap)
+        sources = neurons.Input | neurons.State
+        named = [n for n, p in self._populations.items() if isinstance(p.neuron, sources)]
+        if name not in named:
+            raise unknown_name("output, input or state", name, [*self._outputs, *named])
+        return self._signal(Tap(name))
 
     @property
     def period(self) -> float:

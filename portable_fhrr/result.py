@@ -42,6 +42,7 @@ class Answers(Mapping[str, Complex]):
         self._stimuli = stimuli
         self._outputs = dict(network.outputs)
         self._vectors = dict(vectors)
+        self._positions: dict[str, Floats] = {}
         #: The populations that were kept.
         self.recorded = tuple(vectors)
 
@@ -63,7 +64,9 @@ class Answers(Mapping[str, Complex]):
 
     def positions(self, name: str) -> Floats:
         """The best-fitting point in each step, NaN where silent: (steps,) or (steps, axes)."""
-        return self._decoder(name, Space).decode(self[name])
+        if name not in self._positions:
+            self._positions[name] = self._decoder(name, Space).decode(self[name])
+        return self._positions[name].copy()
 
     def similarity(self, name: str) -> Floats:
         """In each step, the similarity to that nearest word or point. It is 0 where silent."""

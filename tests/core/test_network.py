@@ -121,6 +121,14 @@ def test_without_words_of_its_own_a_network_decodes_a_cleanup_by_its_words():
     assert pf.run(net).symbols("y") == ["B"]
 
 
+def test_a_finished_network_can_be_built_on_by_name(net):
+    net.output("y", pf.permute(net.input("a", "A") * B))
+    net.output("z", pf.permute(net.signal("y"), -1) / net.signal("a"))
+    assert pf.run(net).symbols("z") == ["B"]
+    with pytest.raises(pf.FHRRError, match="Choose from: y, z, a"):
+        net.signal("bind#1")
+
+
 def test_repr(net):
     net.output("y", net.input("a") * net.input("b"))
     assert repr(net) == (

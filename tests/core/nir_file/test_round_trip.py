@@ -11,7 +11,6 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import portable_fhrr as pf
-from portable_fhrr.graph import Tap
 from portable_fhrr.neurons import NEURON_TYPES
 from portable_fhrr.nir_file.layout import VERSION
 
@@ -140,7 +139,7 @@ def test_random_networks_come_back(through_a_file, seed):
 
 def test_a_loaded_network_can_be_extended_and_saved_again(files, saved, through_a_file):
     def extend(net):
-        word, memory = net._signal(Tap("cleanup#1")), net.state("memory", "A")
+        word, memory = net.signal("word"), net.state("memory", "A")
         net.update(memory, pf.cleanup(word * net.input("more", "B"), net.vocabulary))
         net.output("later", memory)
         return net
