@@ -16,6 +16,11 @@ def pytest_addoption(parser):
     parser.addoption("--full", action="store_true", help="also run the tests marked `full`")
 
 
+def pytest_configure():
+    # The tests run side by side, where threads of BLAS would only contend for the cores.
+    os.environ.setdefault("OMP_NUM_THREADS", "1")
+
+
 def pytest_collection_modifyitems(config, items):
     if not config.getoption("--full"):
         slow = [item for item in items if item.get_closest_marker("full")]
