@@ -8,9 +8,10 @@ import portable_fhrr as pf
 
 VALUES = (0.0, 0.5, 0.9, 1.0, 0.6, 0.0, -0.5, -0.7, -0.4, 0.1, 0.4, 0.3, 0.0)
 
-# Radians at the largest value, for each cell of the answer. Its phase is an arc tangent, and this
-# much of one is straight to within 1%.
-TURNS = np.linspace(0.15, 0.3, 16)
+# The answer's phase is an arc tangent. Up to this many radians, that is straight to within 1%.
+TURN = 0.3
+# Its cells are staggered by these radians, so that their mean is finer than a backend's time step.
+STAGGER = np.linspace(-0.088, 0.088, 16)
 
 
 def build(
@@ -41,9 +42,10 @@ def build(
     x = net.input("x", default=[f"X**{k / 2:g}" for k in range(2 * last + 1)])
 
     # Each cell hears 1 + i * gain * f(x): the reference, and the mean of the moving elements.
-    gains = np.tan(TURNS)[:, np.newaxis] * strips.mean()
-    rows = np.where(moving, 1j * gains / moving.sum(), 1 / (~moving).sum())
-    scale = pf.Space.from_phases(TURNS / peak, (-2 * peak, 2 * peak))
+    gain = np.tan(0.87 * TURN) / 0.87 * strips.mean()  # the best straight line meets it there
+    row = np.where(moving, 1j * gain / moving.sum(), 1 / (~moving).sum())
+    rows = np.outer(np.exp(1j * STAGGER), row)
+    scale = pf.Space.from_phases(np.full(len(rows), TURN / peak), (-2 * peak, 2 * peak))
     net.output("x", x, decode=line)
     net.output("value", pf.transform(memory / x, rows), decode=scale)
     return net

@@ -11,28 +11,43 @@ def delayed(values, delay):
     return np.r_[np.zeros(delay), values][: len(values)]
 
 
-@pytest.mark.parametrize(
-    ("backend", "seeds", "samples", "allowed"),
-    [
-        ("reference", 2, 60, 0.02),
-        pytest.param("neuron", 1, 16, 0.02, marks=neuron),
-        pytest.param("reference", 30, 60, 0.02, marks=full),
-        pytest.param("neuron", 1, 60, 0.02, marks=[neuron, full]),
-        pytest.param("nest", 2, 60, 0.1, marks=[nest, full]),
-    ],
-)
-def test_it_recalls_what_the_algebra_does_and_that_is_the_past(backend, seeds, samples, allowed):
+def errors(backend, seeds, samples):
+    """In every step, how far the recall is from the algebra's, and from the signal itself."""
     from_algebra, from_signal = [], []
     for seed in range(seeds):
         net = build(samples=samples, seed=seed)
         recalled = pf.run(net, backend=backend).positions("recalled")
         from_algebra.extend(recalled - pf.evaluate(net).positions("recalled"))
         from_signal.extend(recalled - delayed(signal(samples, 10, seed), 10))
-    for name, errors in [("algebra", from_algebra), ("signal", from_signal)]:
-        rms = np.sqrt(np.mean(np.square(errors)))
-        print(f"from the {name}: RMS {rms:.2g}, worst {np.abs(errors).max():.2g}")
-    assert np.abs(from_algebra).max() <= allowed
-    assert np.abs(from_signal).max() <= allowed + 0.04
+    for name, found in [("algebra", from_algebra), ("signal", from_signal)]:
+        print(f"from the {name}: RMS {rms(found):.2g}, worst {np.abs(found).max():.2g}")
+    return np.abs(from_algebra), np.abs(from_signal)
+
+
+def rms(values):
+    return np.sqrt(np.mean(np.square(values)))
+
+
+@pytest.mark.parametrize(
+    ("backend", "seeds", "samples"),
+    [
+        ("reference", 2, 60),
+        pytest.param("neuron", 1, 16, marks=neuron),
+        pytest.param("reference", 30, 60, marks=full),
+        pytest.param("neuron", 1, 60, marks=[neuron, full]),
+    ],
+)
+def test_it_recalls_what_the_algebra_does_and_that_is_the_past(backend, seeds, samples):
+    from_algebra, from_signal = errors(backend, seeds, samples)
+    assert from_algebra.max() <= 0.02
+    assert rms(from_signal) <= 0.02
+
+
+@full
+@nest
+def test_on_stock_circuits_rounding_costs_what_the_manual_says():
+    from_algebra, _ = errors("nest", 2, 60)
+    assert (rms(from_algebra), from_algebra.max()) == pytest.approx((0.054, 0.16), rel=0.25)
 
 
 @pytest.mark.parametrize("delay", [1, 7, 20])

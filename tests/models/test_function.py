@@ -17,8 +17,7 @@ def interpolated(values, x):
         ("reference", 3, 0.02),
         pytest.param("neuron", 1, 0.02, marks=neuron),
         pytest.param("reference", 50, 0.02, marks=full),
-        # One time step in the answer's 16 cells is a quarter of the largest value.
-        pytest.param("nest", 3, 0.125, marks=[nest, full]),
+        pytest.param("nest", 2, 0.05, marks=[nest, full]),
     ],
 )
 def test_it_reads_back_what_the_algebra_does_and_that_is_the_function(backend, seeds, allowed):
