@@ -53,7 +53,7 @@ class Membrane:
 
     def steady(self, age: Ints, tau: float) -> Floats:
         """What is left of a unit tap of this age, and of those in all earlier cycles."""
-        return np.exp(-age / tau) / -math.expm1(-self.cycle / tau)
+        return np.asarray(np.exp(-age / tau) / -math.expm1(-self.cycle / tau))
 
     def curve_taps(self, curve: Floats) -> Floats:
         """A weight for each tick, and two more, so that v follows `curve` and then rests at 0."""
