@@ -6,6 +6,7 @@ Run it as `python -m portable_fhrr.conformance.support REPORT... [--into PAGE]`.
 from __future__ import annotations
 
 import json
+import math
 from collections import defaultdict
 from collections.abc import Iterable, Sequence
 from dataclasses import fields
@@ -56,7 +57,7 @@ def table(report: Report) -> str:
     known = {name for names in rows.values() for name in names}
     rows |= {f"check {v.case}": [v.case] for v in report if v.case not in known}
 
-    names = sorted(report.backends, key=lambda name: report.backends[name]["resolution"] or 9)
+    names = sorted(report.backends, key=lambda name: _column_order(report, name))
     reasons: list[str] = []
     lines = [["", *(f"`{name}`" for name in names)], ["---"] * (len(names) + 1)]
     for row, members in rows.items():
@@ -71,6 +72,10 @@ def table(report: Report) -> str:
     lines.append(["versions", *(_versions(report, name) for name in names)])
     grid = "".join(f"| {' | '.join(line)} |\n" for line in lines)
     return grid + "\n" * bool(reasons) + "".join(f"{k}. {r}\n" for k, r in enumerate(reasons, 1))
+
+
+def _column_order(report: Report, name: str) -> tuple[bool, float, str]:
+    return name != "reference", report.backends[name]["resolution"] or math.inf, name
 
 
 def _cell(
@@ -92,6 +97,8 @@ def _cell(
         text += f", similarity {worst.similarity:.3f}"
         if distances := [o.distance for o in worst.outputs if o.distance is not None]:
             text += f", positions {max(distances):.3f}"
+        if worst.answers_differ:
+            text += ", a close call differs"
     if len(verdicts) < len(members):
         text += f", {len(members) - len(verdicts)} of {len(members)} not run"
     return text, None

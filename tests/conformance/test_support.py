@@ -39,6 +39,12 @@ def test_what_was_not_run_is_not_shown_as_passed(table, report):
     assert "| `power` | not run |" in lines
 
 
+def test_a_pass_with_another_answer_says_so(table, report):
+    (output,) = report.verdicts[-1].outputs
+    tie = changed(report, outputs=[replace(output, similarity=0, differing_steps=(2,))])
+    assert "similarity 0.000, a close call differs |" in table(tie).output
+
+
 def test_reports_merge_and_the_later_one_stands(table, report):
     failed = changed(report, outcome=Outcome.FAILED, reason="Late.")
     board = changed(report, "board", outcome=Outcome.NOT_EXECUTED, reason="Virtual.")
