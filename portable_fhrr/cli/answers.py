@@ -55,8 +55,8 @@ def _answers(result: Result, name: str) -> dict[str, list[Any]]:
         points = result.positions(name)
         answers = {"positions": [None if np.isnan(p).any() else p.tolist() for p in points]}
     else:
-        vectors = result[name]
-        phases = np.ma.masked_array(np.angle(vectors), mask=vectors == 0)
+        phases = np.angle(result[name]).astype(object)
+        phases[result[name] == 0] = None
         return {"phases": phases.tolist(), "silent": silent}
     return {**answers, "similarity": result.similarity(name).tolist(), "silent": silent}
 
