@@ -5,7 +5,7 @@
 runs an ordinary sPyNNaker script. Time is ideal: instructions, DMA and packets take none, so this
 tests the arithmetic and the mapping, not real-time behaviour. Nothing here opens a socket.
 
-From the bottom up: `processor`, `devices` and `core` are one core; `chip`, `router` and `board`
-are the machine; `transceiver` and `loader` present it to sPyNNaker. The package imports nothing
-from outside itself but sPyNNaker and Unicorn, so a copy of this folder works anywhere.
+From the bottom up: `processor`, `devices` and `core` are one core; `chip`, `router`, `schedule` and
+`board` are the machine; `transceiver`, `loader` and `takeover` present it to sPyNNaker. The package
+needs only Unicorn and what comes with sPyNNaker, so a copy of this folder works anywhere.
 """

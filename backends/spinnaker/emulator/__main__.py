@@ -28,10 +28,11 @@ def main() -> None:
     if options.count:
         watching.append(counter)
     if options.drop_every:
-        watching.append(observers.PacketDropper(options.drop_every))
+        watching.append(observers.packet_dropper(options.drop_every))
     if options.overrun is not None:
         watching.append(observers.Overrun(options.overrun))
-    takeover.take_over(*watching, execute=not options.map_only)
+    stride = 1 if options.count or options.overrun is not None else observers.STRIDE
+    takeover.take_over(*watching, stride=stride, execute=not options.map_only)
 
     counts = options.count and options.count.absolute()  # the script may change directory
     script = options.script.absolute()

@@ -2,17 +2,19 @@
 
 import threading
 import time
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
+from functools import partial
 from pathlib import Path
 
 from spinnman.model.enums import SDP_PORTS, SDP_RUNNING_MESSAGE_CODES, CPUState
 
-from .chip import XY, Chip
+from .chip import XY, XYP, Chip
 from .core import Core, latch_registers
 from .devices import Packet
 from .processor import Processor
-from .router import XYP, Routers
+from .router import Routers
+from .schedule import senders_first
 
 #: CPU time after which a boot or a time step that has not ended is an error.
 STUCK_SECONDS = 60.0
@@ -24,7 +26,7 @@ class Board:
         self.cores: dict[XYP, Core] = {}
         self.processors: dict[tuple[XY, Path], Processor] = {}
         self.routers = Routers()
-        self.in_flight: list[tuple[XY, Packet]] = []
+        self._step = 0  # of the core that is running
         self.stalled: Core | None = None
         self._began = time.process_time()  # the present boot or step
 
@@ -36,11 +38,11 @@ class Board:
     def boot(self, x: int, y: int, p: int, binary: Path, app_id: int) -> None:
         """Run a binary until it has finished, or waits to be told how long to simulate."""
         self._began = time.process_time()
-        xy, chip, post = (x, y), self.chip(x, y), self.in_flight.append
+        xy, chip = (x, y), self.chip(x, y)
         if (xy, binary) not in self.processors:
             self.processors[xy, binary] = Processor(chip, binary.read_bytes())
         name, processor = f"{binary.stem} on {x},{y},{p}", self.processors[xy, binary]
-        core = Core(name, chip, p, processor, lambda packet: post((xy, packet)))
+        core = Core(name, chip, p, processor, partial(self._send, xy))
         core.boot(app_id)
         core.expect(CPUState.FINISHED, CPUState.PAUSED)
         if core.state is CPUState.PAUSED:
@@ -51,8 +53,8 @@ class Board:
         running = {core.processor for core in self.cores.values()}
         self.processors = {key: p for key, p in self.processors.items() if p in running}
 
-    def simulate(self, steps: int) -> Iterator[int]:
-        """Start the cores together, and yield the number of each time step before it runs."""
+    def simulate(self, steps: int, stride: int) -> Iterator[int]:
+        """Start the cores together. Before each stretch of `stride` steps, yield its first."""
         port = SDP_PORTS.RUNNING_COMMAND_SDP_PORT.value
         set_length = SDP_RUNNING_MESSAGE_CODES.SDP_NEW_RUNTIME_ID_CODE.value
         for core in self.cores.values():
@@ -61,28 +63,34 @@ class Board:
         for core in self.cores.values():
             core.release_barrier()
             core.expect(CPUState.RUNNING)
+        order = senders_first(list(self.cores), self.routers.links())
+        groups = [[self.cores[location] for location in group] for group in order]
+
         for processor in self.processors.values():
             latch_registers(processor, True)
-        for step in range(steps):
-            yield step
-            self._step()
+        for first in range(0, steps, stride):
+            yield first
+            self._advance(groups, range(first, min(first + stride, steps)))
         for processor in self.processors.values():
             latch_registers(processor, False)
-        self._step()  # on this tick the cores close their recordings
+        self._advance(groups, [steps])  # on this tick the cores close their recordings
         for core in self.cores.values():
             core.expect(CPUState.READY)
+            if any(step <= steps for step in core.mail):
+                raise core.failure("a packet came by a route that was not foreseen")
 
-    def _step(self) -> None:
+    def _advance(self, groups: list[list[Core]], steps: Sequence[int]) -> None:
         """Each core gets the last step's packets all at once, the harder case, and then ticks."""
-        self._began = time.process_time()
-        cores = self.cores
-        for xy, packet in self.in_flight:
-            for target in self.routers.send(xy, packet[0]):
-                cores[target].inbox.append(packet)
-        self.in_flight.clear()
-        for core in cores.values():
-            if core is not self.stalled:
-                core.tick()
+        for group in groups:
+            for step in steps:
+                self._step, self._began = step, time.process_time()
+                for core in group:
+                    if core is not self.stalled:
+                        core.tick(step)
+
+    def _send(self, xy: XY, packet: Packet) -> None:
+        for target in self.routers.send(xy, packet[0]):
+            self.cores[target].mail[self._step + 1].append(packet)
 
     @contextmanager
     def watchdog(self) -> Iterator[None]:

@@ -5,7 +5,9 @@ import struct
 
 from .errors import EmulationError
 
+#: Where a chip is, and where a core is.
 XY = tuple[int, int]
+XYP = tuple[int, int, int]
 
 CORES = 18
 CLOCK_MHZ = 200

@@ -1,5 +1,6 @@
 """One core: a processor and its peripherals, running one binary."""
 
+from collections import defaultdict
 from collections.abc import Callable
 
 from spinn_utilities.make_tools.replacer import Replacer
@@ -65,7 +66,9 @@ class Core:
         self._dma = DmaController(interrupts, chip, p, processor.dtcm)
         self._system = SystemController(interrupts, chip, p)
         comms = CommsController(send)
-        self.inbox = comms.inbox
+        self._inbox = comms.inbox
+        #: The packets that will arrive just before each step.
+        self.mail: dict[int, list[Packet]] = defaultdict(list)
         self.context = processor.new_context(
             {COMMS[0]: comms, VIC[0]: interrupts, DMA[0]: self._dma, SYSTEM[0]: self._system}
         )
@@ -83,10 +86,11 @@ class Core:
         except EmulationError as error:
             raise self.failure(str(error)) from None
 
-    def tick(self) -> None:
-        """Serve the packets that are waiting, and then the timer."""
+    def tick(self, step: int) -> None:
+        """Serve the packets that are due, and then the timer."""
         self.processor.switch(self.context)
-        if self.inbox:
+        if step in self.mail:
+            self._inbox.extend(self.mail.pop(step))
             self._serve()
         latches = self.processor.latches
         if latches[TIMER_CONTROL] & TIMER_ENABLED:
@@ -102,7 +106,7 @@ class Core:
 
     def _serve(self) -> None:
         """Take interrupts until none is left. All waiting packets come before anything else."""
-        vic, latches, inbox = self._interrupts, self.processor.latches, self.inbox
+        vic, latches, inbox = self._interrupts, self.processor.latches, self._inbox
         interrupt = self.processor.interrupt
         try:
             while pending := (vic.raised | INT_PACKET if inbox else vic.raised) & vic.enabled:

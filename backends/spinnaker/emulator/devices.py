@@ -27,14 +27,18 @@ class InterruptController:
         self.raised = self.enabled = self.fast = 0  # masks of lines
         self.handler = 0  # of the interrupt that is being taken
         self._vectors, self._sources = [0] * self.SLOTS, [0] * self.SLOTS
+        self._slots: dict[int, int] = {}  # what `choose` has found so far
 
     def choose(self, pending: int) -> int:
         """Set `handler` for the most urgent of these lines, and return that line."""
-        for slot, line in enumerate(self._sources):
-            if line & pending:
-                self.handler = self._vectors[slot]
-                return line
-        raise EmulationError(f"no handler for interrupts {pending:#x}")
+        if pending not in self._slots:
+            slots = [slot for slot, line in enumerate(self._sources) if line & pending]
+            if not slots:
+                raise EmulationError(f"no handler for interrupts {pending:#x}")
+            self._slots[pending] = slots[0]
+        slot = self._slots[pending]
+        self.handler = self._vectors[slot]
+        return self._sources[slot]
 
     def read(self, offset: int) -> int:
         if offset == self.HANDLER:
@@ -60,6 +64,7 @@ class InterruptController:
             self._vectors[slot] = value
         elif 0 <= (slot := (offset - self.SOURCES) // 4) < self.SLOTS:
             self._sources[slot] = 1 << (value & 31) if value & 0x20 else 0
+            self._slots.clear()
         elif offset not in (self.HANDLER, self.DEFAULT_HANDLER):  # interrupts never nest here
             raise _unmodelled("interrupt controller", offset)
 

@@ -23,7 +23,7 @@ from .observers import Observer
 from .transceiver import Transceiver
 
 
-def run(duration: float, *observers: Observer) -> None:
+def run(duration: float, *observers: Observer, stride: int) -> None:
     """In place of `sim.run(duration)`: map on the virtual board, then execute what was mapped.
 
     Afterwards `get_data` and the provenance hold what the cores recorded.
@@ -37,7 +37,7 @@ def run(duration: float, *observers: Observer) -> None:
     steps = _map(duration)
     with board.watchdog():
         _load()
-        for step in board.simulate(steps):
+        for step in board.simulate(steps, stride):
             for observer in observers:
                 observer(board, step, steps)
     _read_back(board)

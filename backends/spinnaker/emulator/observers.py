@@ -3,21 +3,25 @@
 from collections.abc import Callable
 
 from .board import Board
+from .chip import XYP
+
+#: The steps that a core runs at a stretch, unless an observer must see every one.
+STRIDE = 100
 
 #: Called with the board, the step that is about to run, and the number of steps.
 Observer = Callable[[Board, int, int], None]
 
 
 def print_progress(_board: Board, step: int, steps: int) -> None:
-    if step % max(steps // 20, 100) == 0:
+    if step % STRIDE == 0:
         print(f"{100 * step // steps}% done", flush=True)
 
 
 class InstructionCounter:
-    """Finds the most instructions that each core executes in one time step."""
+    """Finds the most instructions that each core executes in one time step. It must see each."""
 
     def __init__(self) -> None:
-        self.peaks: dict[tuple[int, int, int], int] = {}
+        self.peaks: dict[XYP, int] = {}
 
     def __call__(self, board: Board, step: int, _steps: int) -> None:
         if step == 0:
@@ -28,24 +32,18 @@ class InstructionCounter:
             core.context.instructions = 0
 
 
-class PacketDropper:
-    """Loses every nth packet at its first router, as congestion would."""
+def packet_dropper(every: int) -> Observer:
+    def observe(board: Board, _step: int, _steps: int) -> None:
+        board.routers.drop_every = every
 
-    def __init__(self, every: int) -> None:
-        self._every, self._seen = every, 0
-
-    def __call__(self, board: Board, _step: int, _steps: int) -> None:
-        packets, board.in_flight[:] = board.in_flight[:], []
-        for xy, packet in packets:
-            self._seen += 1
-            if self._seen % self._every:
-                board.in_flight.append((xy, packet))
-            else:
-                board.routers.dropped[xy] += 1
+    return observe
 
 
 class Overrun:
-    """Keeps the last core busy through one step, so that the next tick finds its work undone."""
+    """Keeps the last core busy through one step, so that the next tick finds its work undone.
+
+    It must see each step.
+    """
 
     def __init__(self, step: int) -> None:
         self._step = step
@@ -56,4 +54,4 @@ class Overrun:
         elif core := board.stalled:
             board.stalled = None
             with core.processor.handlers_only():
-                core.tick()
+                core.tick(self._step)

@@ -1,15 +1,14 @@
 """The routers of all chips, following the tables that sPyNNaker made."""
 
 from collections import Counter
+from collections.abc import Iterator
 from dataclasses import dataclass, field
 from functools import cached_property, reduce
 from operator import or_
 
 from spynnaker.pyNN.data import SpynnakerDataView as View
 
-from .chip import XY
-
-XYP = tuple[int, int, int]
+from .chip import XY, XYP
 
 
 @dataclass
@@ -25,7 +24,9 @@ class Route:
 class Routers:
     def __init__(self) -> None:
         self._routes: dict[tuple[XY, int], Route] = {}
-        #: Packets lost as if to congestion, by chip.
+        #: If not 0, one packet in this many is lost at its first router, as if to congestion.
+        self.drop_every = 0
+        self._sent = 0
         self.dropped: Counter[XY] = Counter()
 
     @cached_property
@@ -36,13 +37,32 @@ class Routers:
 
     def send(self, xy: XY, key: int) -> list[XYP]:
         """The cores that receive this packet."""
+        self._sent += 1
+        if self.drop_every and self._sent % self.drop_every == 0:
+            self.dropped[xy] += 1
+            return []
+        route = self._route(xy, key)
+        route.packets += 1
+        return route.cores
+
+    def links(self) -> Iterator[tuple[XYP, XYP]]:
+        """Each core that sends, with each that receives from it."""
+        for partition in View.iterate_partitions():
+            for vertex in partition.pre_vertex.splitter.get_out_going_vertices(
+                partition.identifier
+            ):
+                key = View.get_routing_infos().get_key_from(vertex, partition.identifier)
+                sender = View.get_placement_of_vertex(vertex)
+                for receiver in self._route(sender.xy, key).cores:
+                    yield sender.location, receiver
+
+    def _route(self, xy: XY, key: int) -> Route:
         key &= self._routing_bits
         route = self._routes.get((xy, key))
         if route is None:
             route = self._routes[xy, key] = Route()
             self._follow(route, xy, key, None)
-        route.packets += 1
-        return route.cores
+        return route
 
     def unroutable(self, xy: XY) -> int:
         """How many packets from this chip's own cores matched no entry."""

@@ -14,15 +14,15 @@ from spynnaker.pyNN.models.neural_projections import synapse_information
 from spynnaker.pyNN.spinnaker import SpiNNaker
 
 from . import loader
-from .observers import Observer
+from .observers import STRIDE, Observer
 
 
-def take_over(*observers: Observer, execute: bool = True) -> None:
+def take_over(*observers: Observer, stride: int = STRIDE, execute: bool = True) -> None:
     """Only the first call has an effect, so the command line's wins over a script's own."""
     if config_holder._user_cfg is not _configuration:
         _use_virtual_board()
         if execute:
-            _emulate_runs(*observers)
+            _emulate_runs(*observers, stride=stride)
         else:  # the cores' data takes far longer than their placing and routing
             SpiNNaker._do_data_generation = lambda _simulator: None
 
@@ -54,11 +54,11 @@ def _use_virtual_board() -> None:
         module.get_config_bool = lambda _section, _option: False
 
 
-def _emulate_runs(*observers: Observer) -> None:
+def _emulate_runs(*observers: Observer, stride: int) -> None:
     """Make `sim.run` execute what it maps."""
 
     def run(simtime: float) -> float:
-        loader.run(simtime, *observers)
+        loader.run(simtime, *observers, stride=stride)
         return simtime
 
     pyNN.spiNNaker.run = spynnaker.pyNN.run = run

@@ -89,3 +89,11 @@ def test_a_core_that_spins_can_be_stopped(processor):
     threading.Timer(0.5, spinning.abort, ["never became idle"]).start()
     with pytest.raises(EmulationError, match="never became idle"):
         spinning.boot(0)
+
+
+def test_cores_run_after_their_senders_and_loops_run_together():
+    from portable_fhrr_backends.spinnaker.emulator.schedule import senders_first
+
+    links = [("a", "b"), ("b", "c"), ("c", "b"), ("c", "d"), ("d", "d")]
+    assert senders_first(["d", "c", "b", "a"], links) == [["a"], ["c", "b"], ["d"]]
+    assert senders_first(["a"], []) == [["a"]]
