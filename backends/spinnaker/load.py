@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from ..stock.netlist import Clock, Netlist
+from ..stock.netlist import Cells, Clock, Netlist
 from .cores import Layout
 from .ranges import is_winner
 
@@ -15,7 +15,7 @@ CYCLES_PER_INSTRUCTION = 2
 
 # Instructions, as counted on the emulator and rounded up.
 PER_TICK, PER_CELL, PER_SPIKE_SENT = 900, 115, 120
-PER_PACKET, PER_ROW, PER_SYNAPSE = 300, 330, 26
+PER_PACKET, PER_ROW, PER_SYNAPSE = 300, 340, 26
 
 
 def busiest_core(netlist: Netlist, layout: Layout, *, at_once: bool) -> int:
@@ -27,12 +27,13 @@ def busiest_core(netlist: Netlist, layout: Layout, *, at_once: bool) -> int:
         for traffic in layout.traffic[label]:
             work = PER_PACKET * traffic.packets + PER_ROW * traffic.rows
             work += PER_SYNAPSE * traffic.synapses
-            packets = traffic.packets.clip(min=1)
-            if isinstance(netlist.populations[traffic.pre], Clock) or is_winner(traffic.pre):
+            packets, sender = traffic.packets.clip(min=1), netlist.populations[traffic.pre]
+            if isinstance(sender, Clock) or is_winner(traffic.pre):
                 # Its cells fire one at a time, each with a row for either receptor.
                 row = traffic.synapses / traffic.rows.clip(min=1)
                 load += PER_PACKET + traffic.rows.clip(max=2) * (PER_ROW + PER_SYNAPSE * row)
-            elif at_once:
+            elif at_once or (isinstance(sender, Cells) and sender.v_thresh < 0):
+                # Cells whose threshold is below rest fire together while they have no input.
                 load += work
             else:
                 mean = packets / netlist.ticks_per_cycle

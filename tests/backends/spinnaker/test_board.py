@@ -137,6 +137,13 @@ def test_the_stopwatch_maps_to_a_four_chip_board_and_is_not_executed(home):
     assert contents(home, Path()) == before
 
 
+def test_a_virtual_board_passes_no_conformance_case(home, cli):
+    (home / ".spynnaker.cfg").write_text(FOUR_CHIPS)
+    outcome = cli("conformance", "--backend", "spinnaker", "--case", "dimension/1", "--json")
+    (verdict,) = json.loads(outcome.out)["verdicts"]
+    assert verdict["outcome"] == "mapped, not executed"
+
+
 def test_a_network_too_large_for_the_board_is_refused(home, binding):
     (home / ".spynnaker.cfg").write_text(FOUR_CHIPS)
     with pytest.raises(UnsupportedError, match=r"needs \d+ cores, .* Use a larger machine"):

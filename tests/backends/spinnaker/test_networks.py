@@ -97,7 +97,9 @@ def test_the_stopwatch_needs_under_half_a_tick(emulator_with, tmp_path):
     net, counts = stopwatch.build(100), tmp_path / "counts.json"
     backend = emulator_with("--count", str(counts))
     pf.run(net, backend=backend)
-    assert max(json.loads(counts.read_text()).values()) < load.CYCLES_PER_TICK / 2
+    counted = max(json.loads(counts.read_text()).values()) / load.CYCLES_PER_TICK
+    assert counted < 0.5
+    assert counted <= backend.lower(net).describe()["load"] < 1.5 * counted
 
 
 def test_the_worst_load_bounds_the_count_and_is_near_it(emulator_with, tmp_path):

@@ -4,6 +4,7 @@ import numpy as np
 import pytest
 
 import portable_fhrr as pf
+from portable_fhrr.conformance import cases
 
 pytestmark = pytest.mark.backend("spinnaker-emulated")
 
@@ -22,6 +23,13 @@ def test_a_timer_overrun_reaches_the_user(emulator_with, binding):
     with pytest.warns(pf.FHRRWarning, match="2 background tasks were queued on 'bind#1'"):
         result = pf.run(binding(), backend=emulator_with("--overrun", "250"))
     assert result.faults
+
+
+def test_a_fault_fails_a_conformance_case(emulator_with):
+    (case,) = cases("dimension/1")
+    verdict = case.run(emulator_with("--overrun", "10"))
+    assert verdict.outcome == "failed"
+    assert "background tasks" in verdict.reason
 
 
 def test_saturated_weights_reach_the_user(wired, fire):
