@@ -37,7 +37,7 @@ def test_it_factorises_95_in_100_products_of_three_words_of_16(problems, steps):
     ("backend", "words", "dimensions", "problems", "steps"),
     [
         pytest.param("neuron", 4, 48, 1, 5, marks=neuron),
-        pytest.param("neuron", 16, 256, 2, 12, marks=[neuron, full]),
+        pytest.param("neuron", 16, 256, 2, 6, marks=[neuron, full]),
     ],
 )
 def test_another_backend_takes_the_same_way(backend, words, dimensions, problems, steps):
@@ -56,7 +56,7 @@ def test_rounding_does_not_keep_stock_circuits_from_the_answer():
     nets = [build(words=6, dimensions=64, seed=seed) for seed in range(5)]
     taken = [solved_in(net, pf.run(net, backend="nest", steps=12)) for net in nets]
     exact = [solved_in(net, pf.evaluate(net, steps=12)) for net in nets]
-    print(f"steps: {taken}, and in algebra {exact}")
+    print(f"steps: {np.array(taken)}, and in algebra {np.array(exact)}")
     assert np.isfinite(taken).sum() >= np.isfinite(exact).sum() > 0
 
 

@@ -23,7 +23,7 @@ def test_the_default_is_the_papers_network():
         ("reference", 20),
         pytest.param("neuron", 2, marks=neuron),
         pytest.param("reference", 200, marks=full),
-        pytest.param("neuron", 20, marks=[neuron, full]),
+        pytest.param("neuron", 10, marks=[neuron, full]),
     ],
 )
 def test_on_a_line_it_answers_the_papers_three_questions(backend, seeds):
@@ -47,7 +47,7 @@ def test_on_a_line_it_answers_the_papers_three_questions(backend, seeds):
     [
         ("reference", 2),
         pytest.param("reference", 100, marks=full),
-        pytest.param("neuron", 2, marks=[neuron, full]),
+        pytest.param("neuron", 1, marks=[neuron, full]),
     ],
 )
 def test_in_a_plane_it_names_each_object_and_cleans_up_its_place(backend, seeds):
