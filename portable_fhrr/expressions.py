@@ -58,7 +58,8 @@ def evaluate(expression: str, words: Mapping[str, Complex]) -> Complex:
             raise type(error)(f"In {brief(expression)}: {error}") from None
     if not isinstance(stack[0], _Value):
         raise InvalidValueError(
-            f"The expression {brief(expression)} is not a vector. It must name at least one word."
+            f"The expression {brief(expression)} is not a vector. It must name a word, as A and "
+            "X**1.5 do."
         )
     return stack[0]._closed
 

@@ -101,7 +101,7 @@ def _read_manifest(folder: Path) -> dict[str, Any]:
     except (OSError, KeyError, RecursionError, TypeError, ValueError) as error:
         raise FileError(
             f"{folder} is not an exported folder: it has no readable {MANIFEST}. "
-            "Make one with: portable-fhrr export MODEL --backend BACKEND -o FOLDER"
+            "Name a folder that `portable-fhrr export MODEL --backend BACKEND -o FOLDER` wrote."
         ) from error
     if version > FORMAT_VERSION:
         raise FileError(

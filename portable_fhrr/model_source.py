@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import os
 import runpy
 import sys
 import traceback
@@ -32,6 +33,9 @@ def load_model(model: str, parameters: Mapping[str, Any]) -> Network:
     try:
         build = get_model(model)
     except UnknownNameError as error:
+        for file in (f"{model}.py", f"{model}.nir"):
+            if os.path.isfile(file):  # noqa: PTH113 (Path.is_file raises on an overlong name)
+                raise UnknownNameError(f"Unknown model {model!r}. Did you mean {file}?") from None
         raise UnknownNameError(f"{error} Or give a .py or .nir file.") from None
     return _built(build, model, parameters)
 

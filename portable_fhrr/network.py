@@ -61,6 +61,8 @@ class Network:
         *,
         steps: int | None = None,
     ) -> None:
+        if isinstance(dimensions, Mapping):
+            raise InvalidValueError("The first argument is the dimension. Write vocabulary=words.")
         if vocabulary is not None and not isinstance(vocabulary, Vocabulary):
             vocabulary = Vocabulary(vocabulary)
         if dimensions is None and vocabulary is not None:
@@ -136,8 +138,7 @@ class Network:
             signal, f"Output {name!r}", None if decode is None else decode.dimensions
         )
         if decode is None:
-            fits = self.vocabulary is not None and self.dimensions == answer.dimensions
-            decode = self.vocabulary if fits else answer._chosen_from
+            decode = self._decoder_for(answer)
         self._outputs[name] = Output(answer._closed, decode)
 
     def signal(self, name: str) -> Signal:
@@ -241,6 +242,13 @@ class Network:
         limits.NEURONS.check(self._neurons + cells, culprit)
         limits.SYNAPSES.check(self._synapses + synapses, culprit)
 
+    def _decoder_for(self, answer: Signal) -> Vocabulary | Space | None:
+        """The network's words, unless a clean-up chose the answer from something else."""
+        own, choices = self.vocabulary, answer._chosen_from
+        if own is None or own.dimensions != answer.dimensions or isinstance(choices, Space):
+            return choices
+        return own if choices is None or choices.keys() <= own.keys() else choices
+
     def _signal(self, tap: Tap) -> Signal:
         return Signal(self._wiring, ((1.0, tap),))
 
@@ -278,7 +286,8 @@ def require_complete(network: object) -> None:
     """Refuse anything but a network that can be run and saved."""
     if not isinstance(network, Network):
         raise InvalidValueError(
-            f"{brief(network)} is not a network. Build one with pf.Network, or use pf.load."
+            f"{brief(network)} is not a network. Give what pf.Network, pf.load or a model's "
+            "build() returns, as the first argument."
         )
     for name, population in network.populations.items():
         if isinstance(population.neuron, neurons.State) and not network.afferents(name, "update"):

@@ -10,7 +10,7 @@ import numpy as np
 
 from . import limits
 from .backend import Backend, Job, Program, Recording, Spikes
-from .errors import SimulationError, warn
+from .errors import InvalidValueError, SimulationError, brief, warn
 from .network import Network, require_complete
 from .recording import cell_count, to_record
 from .registry import as_backend, require_ready
@@ -58,6 +58,10 @@ class Prepared:
     job: Job
 
     def run(self, progress: Callable[[float], None] | None = None) -> Result:
+        if progress is not None and not callable(progress):
+            raise InvalidValueError(
+                f"progress is {brief(progress)}. Give a function of the fraction that is done."
+            )
         require_ready(self.backend)
         job = self.job if progress is None else replace(self.job, progress=progress)
         name = self.backend.name

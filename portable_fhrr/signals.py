@@ -25,7 +25,7 @@ class Signal(Sum[Tap]):
     """
 
     _operations: Wiring
-    #: What a clean-up chose this signal from, to decode it where the network has no words.
+    #: What a clean-up chose this signal from, to decode it where the network's words cannot.
     _chosen_from: Vocabulary | Space | None = None
 
     @property

@@ -3,8 +3,9 @@
 from __future__ import annotations
 
 import copy
-from collections.abc import Mapping
+from collections.abc import Iterator, KeysView, Mapping, ValuesView
 from dataclasses import dataclass
+from itertools import islice
 from typing import TYPE_CHECKING
 
 import numpy as np
@@ -60,7 +61,14 @@ def stimulus_of(value: object, what: str, size: int, words: Vocabulary | None) -
         return Stimulus(vector_of(value, what, size, words), (value,))
     if isinstance(value, np.ndarray) and value.dtype.kind == "U":
         return stimulus_of(value.tolist(), what, size, words)
+    if isinstance(value, KeysView | ValuesView | Iterator):
+        return stimulus_of(list(islice(value, limits.STEPS.most + 1)), what, size, words)
     if isinstance(value, np.ndarray) and value.ndim == 2:
+        if len(value) == size != value.shape[1]:
+            raise InvalidValueError(
+                f"{what} has the shape {value.shape}, where {size} dimensions are needed. "
+                "Transpose it, so that each row is a step."
+            )
         limits.STEPS.check(len(value), what)
     if isinstance(value, list | tuple) and any(isinstance(v, str | np.ndarray) for v in value):
         limits.STEPS.check(len(value), what)

@@ -19,9 +19,10 @@ def as_numbers(value: object, what: str) -> Complex:
     except (TypeError, ValueError, RuntimeError):
         array = np.asarray(None)
     if array.dtype.kind not in "biufc":
-        raise InvalidValueError(
-            f"{what} is {brief(value)}. Give an array of complex numbers, with rows of one length."
-        )
+        remedy = "Give an array of numbers, with rows of one length."
+        if array.dtype.kind == "U":
+            remedy = "Give vectors, not names: see words.parse, words.subset and net.constant."
+        raise InvalidValueError(f"{what} is {brief(value)}. {remedy}")
     limits.VALUES.check(array.size, what)
     finite = np.isfinite(array)
     if not finite.all():

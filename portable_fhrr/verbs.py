@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence, ValuesView
 from typing import TYPE_CHECKING, Any, overload
 
 import numpy as np
@@ -68,6 +68,12 @@ def _require_same_shape(verb: str, arrays: Sequence[Complex]) -> None:
             ) from None
 
 
+def _is_collection_of_vectors(value: object) -> bool:
+    if isinstance(value, list | tuple):
+        return any(isinstance(item, Sum) or np.iterable(item) for item in value[:1])
+    return isinstance(value, Iterator | ValuesView | Mapping)
+
+
 @overload
 def bind(a: Signal, b: Operand) -> Signal: ...
 @overload
@@ -122,6 +128,11 @@ def bundle(*xs: Operand, weights: ArrayLike | None = None) -> Any:
     """The phase of the weighted sum, silent where it cancels. Silent elements drop out."""
     if not xs:
         raise InvalidValueError("bundle: there is nothing to bundle. Give one vector or more.")
+    if len(xs) == 1 and _is_collection_of_vectors(xs[0]):
+        raise InvalidValueError(
+            "bundle: its one operand is a collection of vectors. To bundle them, write "
+            "bundle(*vectors)."
+        )
     call = _Call("bundle", *xs)
     given: Any = [1.0] * len(xs) if weights is None else weights
     factors = [limits.weight(weight) for weight in given] if np.iterable(given) else []

@@ -10,7 +10,7 @@ from numpy.typing import ArrayLike
 
 from . import limits, syntax
 from .arrays import Complex
-from .errors import InvalidValueError, brief, unknown_name
+from .errors import InvalidValueError, UnknownNameError, brief, unknown_name
 from .vectors import as_vector
 
 
@@ -45,7 +45,12 @@ class Vocabulary(Mapping[str, Complex]):
         drawn = {
             name: np.exp(2j * np.pi * rng.random(size)) for name in names if name.isidentifier()
         }
-        return cls({n: drawn[n] if n in drawn else evaluate(n, drawn) for n in names})
+        try:
+            return cls({n: drawn[n] if n in drawn else evaluate(n, drawn) for n in names})
+        except UnknownNameError as error:
+            raise UnknownNameError(
+                f"{error} A name that is not an identifier is read as an expression."
+            ) from None
 
     @property
     def dimensions(self) -> int:
@@ -70,7 +75,10 @@ class Vocabulary(Mapping[str, Complex]):
 
     def __getitem__(self, name: str) -> Complex:
         if name not in self:
-            raise unknown_name("word", name, self)
+            error = unknown_name("word", name, self)
+            if _is_word(name) and not name.isidentifier():
+                error = UnknownNameError(f"{error} For an expression, use parse.")
+            raise error
         vector: Complex = self._vectors[self._rows[name]]
         return vector
 
@@ -100,6 +108,8 @@ def generator(seed: int | None) -> np.random.Generator:
 
 def _checked_names(names: Iterable[str]) -> list[str]:
     listed = list(names) if isinstance(names, Iterable) and not isinstance(names, str) else []
+    if isinstance(names, set | frozenset):
+        listed.sort(key=str)  # a set's order differs between processes, which would defeat a seed
     if not listed:
         raise InvalidValueError(f'The words are {brief(names)}. Give a list such as ["A", "B"].')
     for name in listed:

@@ -64,7 +64,7 @@ def test_the_wheel_holds_the_three_packages_whole_and_nothing_else(wheel):
 def test_an_installed_copy_exports_the_stopwatch_and_runs_it_on_neuron(
     origin, source, wheel, tmp_path
 ):
-    home = tmp_path / "venv"
+    home = tmp_path / "a venv"
     venv.create(home, symlinks=True)
     site = Path(sysconfig.get_path("purelib", vars={"base": str(home)}))
     # The dependencies are borrowed. Python reads no .pth file there, so not the checkout's.

@@ -5,10 +5,12 @@ from __future__ import annotations
 import json
 import re
 from collections.abc import Sequence
+from os.path import realpath
 from typing import Any
 
 import click
 
+from ..atomic import as_path
 from ..backend import Backend
 from ..errors import InvalidValueError, brief
 from ..model_source import load_model
@@ -73,6 +75,14 @@ def backend_of(name: str, options: Sequence[str]) -> Backend:
 
 def inputs_of(inputs: Sequence[str], unit: str | None) -> dict[str, Any]:
     return {name: _input(text, unit) for name, text in _pairs("--input", inputs).items()}
+
+
+def require_not_an_input(destination: str | None, inputs: Sequence[str]) -> None:
+    for name, text in _pairs("--input", inputs).items():
+        if destination and realpath(as_path(text)) == realpath(as_path(destination)):
+            raise InvalidValueError(
+                f"{destination} holds the input {name!r}. Save to another file."
+            )
 
 
 def record_of(names: Sequence[str]) -> str | Sequence[str]:

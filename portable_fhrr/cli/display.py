@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import json
+import os
 import sys
 import time
 from collections.abc import Callable, Iterable, Iterator, Sequence
@@ -17,8 +18,12 @@ PATIENCE = 1.0
 
 
 def show(text: str) -> None:
-    if rank() == 0:
-        click.echo(text)
+    try:
+        if rank() == 0:
+            click.echo(text)
+    except BrokenPipeError:
+        # A reader such as `head` has seen enough. Files are still due, and so is the exit status.
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
 
 
 def show_json(value: object) -> None:
@@ -38,9 +43,8 @@ def show_table(headings: Sequence[str], rows: Iterable[Sequence[object]]) -> Non
     # Names are plain text, and a pipe or a file has no width to fold them at.
     width = None if sys.stdout.isatty() else 10_000
     console = Console(width=width, markup=False, emoji=False, highlight=False)
-    with console.capture() as capture:
-        console.print(table)
-    show("\n".join(line.rstrip() for line in capture.get().splitlines()))
+    lines = console.render_lines(table, pad=False)
+    show("\n".join("".join(piece.text for piece in line).rstrip() for line in lines))
 
 
 @contextmanager

@@ -44,9 +44,11 @@ def command(
     if backend is None and (options or record):
         raise InvalidValueError("--option and --record are for a folder. Give --backend too.")
     if (Path(output).suffix.lower() == ".nir") != (backend is None):
-        raise InvalidValueError(
-            f"-o is {output!r}. Give a name that ends in .nir, or else a folder and --backend."
-        )
+        if backend is None:
+            raise InvalidValueError(
+                f"-o is {output!r}. End it in .nir, or add --backend for a folder."
+            )
+        raise InvalidValueError(f"-o is {output!r}, but --backend writes a folder. Name one.")
     network, values = common.network_of(model, settings), common.inputs_of(inputs, unit)
     kind, advice = "nir", ""
     if backend is not None:

@@ -35,6 +35,7 @@ def command(
     chosen = common.backend_of(backend, options)
     check_destinations(save, plot)
     network, values = common.network_of(model, settings), common.inputs_of(inputs, unit)
+    common.require_not_an_input(save, inputs)
     with progress_bar(f"Running on {backend}") as progress:
         result = run(
             network, values, chosen, steps=steps, record=common.record_of(record), progress=progress

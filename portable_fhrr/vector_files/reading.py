@@ -98,7 +98,7 @@ def _phasors(values: NDArray[Any], unit: str | None, what: str) -> Complex:
             phases = values.astype(float)
             if np.isinf(phases).any():
                 raise FileError(f"{what} holds an infinite phase. Write nan for a silent element.")
-            return from_phases(phases, unit)
+            return from_phases(phases, unit, what)
         vectors = as_array_of_vectors(values.astype(complex, copy=False), what)
         lengths = np.where(vectors == 0, 1, np.abs(vectors))
     rounded = 1e-12 < np.abs(lengths - 1).max() <= _ROUNDING

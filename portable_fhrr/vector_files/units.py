@@ -4,10 +4,12 @@ import numpy as np
 
 from ..arrays import Complex, Floats
 from ..cycle import phasors_of
-from ..errors import InvalidValueError, brief
+from ..errors import InvalidValueError, brief, warn
 
 _WHOLE_TURN = {"radians": 2 * np.pi, "degrees": 360.0, "turns": 1.0, "half-turns": 2.0}
 UNITS = tuple(_WHOLE_TURN)
+#: Degrees that are read as radians reach 28 turns.
+_SUSPICIOUS_TURNS = 10
 
 
 def check_unit(unit: object) -> None:
@@ -15,7 +17,10 @@ def check_unit(unit: object) -> None:
         raise InvalidValueError(f"The unit is {brief(unit)}. Choose from: {', '.join(UNITS)}.")
 
 
-def from_phases(phases: Floats, unit: str) -> Complex:
+def from_phases(phases: Floats, unit: str, what: str) -> Complex:
+    largest = np.nanmax(np.abs(phases), initial=0)
+    if largest > _SUSPICIOUS_TURNS * _WHOLE_TURN[unit]:
+        warn(f"{what} holds a phase of {largest:.4g} {unit}, which is many turns. Check the unit.")
     return phasors_of(np.fmod(phases, _WHOLE_TURN[unit]) / _WHOLE_TURN[unit])
 
 

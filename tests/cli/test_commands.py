@@ -97,6 +97,29 @@ def test_a_vector_of_other_length_gives_a_one_line_warning(cli):
     assert done.err.count("\n") == 1
 
 
+def test_an_input_file_is_not_saved_over(cli, tmp_path):
+    pf.write_vectors(stopwatch.build().vocabulary["C"], "c.csv")
+    before = (tmp_path / "c.csv").read_bytes()
+    done = cli("run", "stopwatch", "--input", "state=c.csv", "--save", "./c.csv")
+    assert (done.status, (tmp_path / "c.csv").read_bytes()) == (2, before)
+
+
+def test_degrees_that_are_read_as_radians_give_a_warning(cli):
+    pf.write_vectors(stopwatch.build().vocabulary["C"], "c.csv", unit="degrees")
+    done = cli("run", "stopwatch", "--input", "state=c.csv", "--unit", "radians")
+    assert "Check the unit" in done.err
+
+
+def test_a_reader_that_leaves_early_costs_no_file(tmp_path):
+    reader, writer = os.pipe()
+    os.close(reader)
+    command = [sys.executable, "-m", "portable_fhrr", "run", "stopwatch", "--save", "spikes.csv"]
+    done = subprocess.run(command, stdout=writer, stderr=subprocess.PIPE)
+    os.close(writer)
+    assert (done.returncode, done.stderr) == (0, b"")
+    assert (tmp_path / "spikes.csv").exists()
+
+
 def test_info_counts_what_the_network_holds(cli):
     net = stopwatch.build()
     facts = json.loads(cli("info", "stopwatch", "--json").out)
@@ -154,8 +177,9 @@ def test_help_lists_the_commands_and_the_models(cli):
         ("run typo.py", "typo.py, line 2: dimensions is -1"),
         ("run other.py", "'size' is a required parameter"),
         ("run other.py --set size=1", "must return a pf.Network"),
-        ("export stopwatch -o folder", "ends in .nir"),
-        ("export stopwatch -o s.nir --backend nest", "ends in .nir"),
+        ("export stopwatch -o folder", "End it in .nir"),
+        ("export stopwatch -o s.nir --backend nest", "writes a folder"),
+        ("run model", "Did you mean model.py"),
         ("export stopwatch -o s.nir --input state=C,T", "step counts differ"),
         ("export stopwatch -o missing/s.nir", "cannot be written"),
         ("export stopwatch -o folder --backend reference", "cannot export a folder"),

@@ -121,6 +121,17 @@ def test_without_words_of_its_own_a_network_decodes_a_cleanup_by_its_words():
     assert pf.run(net).symbols("y") == ["B"]
 
 
+def test_a_cleanup_on_other_words_or_a_space_is_decoded_by_those(net):
+    values, line = pf.Vocabulary.random(["U", "V"], 16, seed=1), pf.Space(A, (-1, 1))
+    net.output("value", pf.cleanup(net.constant(values["V"]), values))
+    net.output("place", pf.cleanup(net.constant("A"), line))
+    net.output("word", pf.cleanup(net.constant("A"), WORDS.subset(["A"])))
+    answers = pf.evaluate(net)
+    assert answers.symbols("value") == ["V"]
+    assert_allclose(answers.positions("place"), [1], atol=1e-6)
+    assert net.outputs["word"].decode is WORDS
+
+
 def test_a_finished_network_can_be_built_on_by_name(net):
     net.output("y", pf.permute(net.input("a", "A") * B))
     net.output("z", pf.permute(net.signal("y"), -1) / net.signal("a"))
@@ -164,6 +175,7 @@ def stranger():
         (lambda net, a, s: net.output("y", a, pf.Vocabulary({"A": [1]})), "16 dimensions where 1"),
         (lambda net, a, s: pf.run(net), "'s' has no update"),
         (lambda net, a, s: pf.Network(8, WORDS), "16 dimensions where 8"),
+        (lambda net, a, s: pf.Network(WORDS), "vocabulary=words"),
         (lambda net, a, s: pf.Network(), "dimensions is None"),
         (lambda net, a, s: pf.Network(8, frequency=0), "frequency"),
         (lambda net, a, s: pf.Network(8).constant("A"), "has no words"),

@@ -56,6 +56,7 @@ def replay(*arguments, **options):
         ({"a": ["B", C], "b": np.array([A, B])}, 2, [B * A, C * B]),
         ({"a": np.array(["B", "~C"])}, None, [B * A, A / C]),
         ({"a": list(B)}, None, [B * A]),
+        ({"a": WORDS.keys(), "b": WORDS.values()}, None, [A * A, B * B, C * C]),
     ],
 )
 def test_inputs_are_arrays_or_expressions_and_one_serves_every_step(net, inputs, steps, due):
@@ -88,6 +89,8 @@ def test_a_networks_own_length_yields_to_the_inputs_and_the_caller():
         ({"backend": "nueron"}, "Unknown backend 'nueron'. Did you mean 'neuron'"),
         ({"backend": 7}, "Give a name"),
         ({"record": ["bnd#1"]}, "Did you mean 'bind#1'"),
+        ({"inputs": {"a": WORDS.vectors.T}}, "Transpose it"),
+        ({"progress": True}, "Give a function"),
         ({"record": True}, 'Give "all"'),
     ],
 )

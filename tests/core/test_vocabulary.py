@@ -13,6 +13,10 @@ def test_random_words_are_seeded_unit_phasors():
     assert words != pf.Vocabulary.random(["A", "B"], 500, seed=4)
 
 
+def test_a_set_of_names_is_sorted_so_that_the_seed_holds():
+    assert list(pf.Vocabulary.random(set("FEDCBA"), 4, seed=0)) == list("ABCDEF")
+
+
 def test_a_name_that_is_an_expression_is_computed_from_the_others():
     words = pf.Vocabulary.random(["Red*Square", "Red", "Square"], 8, seed=0)
     assert list(words) == ["Red*Square", "Red", "Square"]
@@ -55,7 +59,8 @@ def test_an_unknown_word_suggests_the_nearest():
         (lambda: pf.Vocabulary({7: [1]}), "cannot be the name of a word"),
         (lambda: pf.Vocabulary.random("ABC", 4), "Give a list"),
         (lambda: pf.Vocabulary.random(["A", "A"], 4), "listed 2 times"),
-        (lambda: pf.Vocabulary.random(["A", "A*B"], 4), "Unknown word 'B'"),
+        (lambda: pf.Vocabulary.random(["A", "A*B"], 4), "Unknown word 'B'.*as an expression"),
+        (lambda: pf.Vocabulary({"A": [1]})["A*A"], "use parse"),
         (lambda: pf.Vocabulary.random(["A"], 0), "dimensions is 0"),
         (lambda: pf.Vocabulary.random(["A"], 4, seed=-1), "seed is -1"),
     ],

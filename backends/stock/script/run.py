@@ -40,7 +40,10 @@ def create(simulator: Any, entry: dict[str, Any], arrays: Any) -> Any:
 def main() -> None:
     plan = json.loads((HERE / "circuit.json").read_text(encoding="utf-8"))
     arrays = np.load(HERE / "circuit.npz")
-    simulator = SimpleNamespace(**runpy.run_path(str(HERE / "simulator.py")))
+    try:
+        simulator = SimpleNamespace(**runpy.run_path(str(HERE / "simulator.py")))
+    except ModuleNotFoundError as error:
+        raise SystemExit(f"{error}. Run: pip install -r {HERE / 'requirements.txt'}") from None
 
     simulator.setup(plan["timestep"], plan["max_delay"], **plan["options"])
     made = {entry["label"]: create(simulator, entry, arrays) for entry in plan["populations"]}

@@ -192,3 +192,16 @@ def test_once_compiled_it_needs_no_tools(tmp_path, bare_environment):
     done = subprocess.run(RUN, env=environment, cwd=tmp_path, capture_output=True, text=True)
     assert (done.returncode, done.stderr) == (0, "")
     assert not list((tmp_path / "scratch").iterdir())
+
+
+def test_it_compiles_where_neurons_path_has_a_space(cache, tmp_path, monkeypatch):
+    spaced = tmp_path / "my packages"
+    spaced.mkdir()
+    (spaced / "neuron").symlink_to(mechanisms._installation())
+    monkeypatch.setenv("PYTHONPATH", str(spaced))  # nrnivmodl finds NEURON as Python does
+    nrnivmodl = mechanisms._nrnivmodl()
+    monkeypatch.setattr(mechanisms, "_nrnivmodl", lambda: nrnivmodl)
+    monkeypatch.setattr(mechanisms, "_installation", lambda: spaced / "neuron")
+    one_cell = [path for path in mechanisms._sources() if path.stem in ("clockwork", "phase_sum")]
+    monkeypatch.setattr(mechanisms, "_sources", lambda: one_cell)
+    assert b"phase_sum" in mechanisms.build(cache).read_bytes()

@@ -126,8 +126,8 @@ def test_what_is_doubtful_is_refused_with_its_cause(saved, content, cause):
 
 def test_the_remedy_for_an_ambiguous_comma_works(saved):
     assert read_vectors(saved("sep=;\n0,25\n1,5\n"), "turns") == pytest.approx([1j, -1])
-    assert read_vectors(saved("sep=,\n0,25\n1,5\n"), "turns").shape == (2, 2)
-    assert read_vectors(saved("x,y\n0,25\n1,5\n"), "turns").shape == (2, 2)
+    assert read_vectors(saved("sep=,\n0,25\n1,5\n"), "degrees").shape == (2, 2)
+    assert read_vectors(saved("x,y\n0,25\n1,5\n"), "degrees").shape == (2, 2)
 
 
 def test_rounding_is_no_loss_but_a_magnitude_is(saved):

@@ -74,13 +74,13 @@ def build(cache: Path) -> Path:
 
 def _compile(cache: Path) -> bytes:
     print(NOTICE.format(cache), file=sys.stderr)
-    with tempfile.TemporaryDirectory() as folder:
+    with tempfile.TemporaryDirectory() as folder, _invocation() as (command, environment):
         for source in _sources():
             shutil.copyfile(source, Path(folder, source.name))
         result = subprocess.run(
-            [str(_nrnivmodl())],
+            command,
             cwd=folder,
-            env={**os.environ, "CXX": str(_compiler())},
+            env=environment,
             stdout=subprocess.PIPE,
             stderr=subprocess.STDOUT,
             text=True,
@@ -95,6 +95,20 @@ def _compile(cache: Path) -> bytes:
             errors = [line for line in lines if "error" in line.lower()] or lines
             raise BuildError("\n".join(["nrnivmodl failed to compile the cells:", *errors[:6]]))
         return libraries[0].read_bytes()
+
+
+@contextlib.contextmanager
+def _invocation() -> Iterator[tuple[list[str], dict[str, str]]]:
+    """The command for nrnivmodl, and its environment."""
+    command, environment = [str(_nrnivmodl())], {**os.environ, "CXX": str(_compiler())}
+    if " " not in str(_installation()):
+        yield command, environment
+        return
+    # Neither the script's first line nor NEURON's makefile survives a space in NEURON's path.
+    with tempfile.TemporaryDirectory(dir="/tmp" if " " in tempfile.gettempdir() else None) as plain:
+        Path(plain, "neuron").symlink_to(_installation())
+        search_path = filter(None, [plain, environment.get("PYTHONPATH")])
+        yield [sys.executable, *command], environment | {"PYTHONPATH": os.pathsep.join(search_path)}
 
 
 def _store(content: bytes, cache: Path) -> Path:
