@@ -1,10 +1,12 @@
 """Time and memory."""
 
 import gc
+import statistics
 import subprocess
 import time
 import tracemalloc
 from collections.abc import Callable, Sequence
+from timeit import timeit
 
 
 def seconds(work: Callable[[], object], budget: float = 1.0) -> float:
@@ -16,6 +18,14 @@ def seconds(work: Callable[[], object], budget: float = 1.0) -> float:
         work()
         times.append(time.perf_counter() - start)
     return min(times)
+
+
+def time_ratio(large: Callable[[], object], small: Callable[[], object], rounds: int = 9) -> float:
+    """The median over rounds. The two take turns, so a change in the machine's speed hits both."""
+    small()
+    return statistics.median(
+        timeit(large, number=1) / timeit(small, number=5) * 5 for _ in range(rounds)
+    )
 
 
 def peak_bytes(work: Callable[[], object]) -> int:

@@ -4,7 +4,7 @@ from collections.abc import Callable, Iterator
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
-from measure import peak_bytes, seconds
+from measure import peak_bytes, time_ratio
 
 import portable_fhrr as pf
 
@@ -36,12 +36,9 @@ def stages(size: dict[str, int], path: Path) -> dict[str, Callable[[], object]]:
 def growth() -> Iterator[tuple[str, str, float, float]]:
     """For each parameter and stage, the factors by which time and peak memory grow."""
     with TemporaryDirectory() as folder:
-
-        def costs(size: dict[str, int]) -> dict[str, tuple[float, int]]:
-            works = stages(size, Path(folder, "model.nir"))
-            return {stage: (seconds(work, 0.3), peak_bytes(work)) for stage, work in works.items()}
-
-        small = costs(SMALL)
+        small = stages(SMALL, Path(folder, "small.nir"))
         for parameter, value in SMALL.items():
-            for stage, (time, memory) in costs(SMALL | {parameter: 10 * value}).items():
-                yield parameter, stage, time / small[stage][0], memory / small[stage][1]
+            large = stages(SMALL | {parameter: 10 * value}, Path(folder, "large.nir"))
+            for stage in small:
+                time = time_ratio(large[stage], small[stage])
+                yield parameter, stage, time, peak_bytes(large[stage]) / peak_bytes(small[stage])

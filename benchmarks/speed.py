@@ -4,11 +4,12 @@ import subprocess
 import sys
 import sysconfig
 from collections.abc import Callable, Iterator
+from itertools import chain
 from pathlib import Path
 
 import numpy as np
 from baseline import bind_then_unbind
-from measure import peak_bytes, process_seconds, seconds
+from measure import peak_bytes, process_seconds, seconds, time_ratio
 from scaling import growth
 
 import portable_fhrr as pf
@@ -64,6 +65,16 @@ def against_the_baseline() -> Iterator[Row]:
             )
 
 
+def growth_on_neuron() -> Iterator[Row]:
+    for dimensions in (250, 2500):
+        small, large = (
+            our_bind_then_unbind(pf.Vocabulary.random(["A", "B"], size, seed=0), "neuron")
+            for size in (dimensions, 10 * dimensions)
+        )
+        what = f"`neuron`, from {4 * dimensions:,} to {40 * dimensions:,} cells"
+        yield what, f"{time_ratio(large, small, rounds=3):.1f} times the time", ""
+
+
 def against_the_limit() -> Row:
     net = stopwatch.build(10_000)
     words, cycles = net.vocabulary, pf.run(net).timing.step
@@ -114,7 +125,7 @@ def show(*cells: str) -> None:
 if __name__ == "__main__":
     show("What", "Measured", "Time and peak memory")
     show("---", "---", "---")
-    for row in against_the_baseline():
+    for row in chain(against_the_baseline(), growth_on_neuron()):
         show(*row)
     for measurement in (against_the_limit, a_million_neurons, start_up):
         show(*measurement())

@@ -90,6 +90,8 @@ def _cell(
         text = "impractical: rounding changes the answers" if first.rounding else first.outcome
         count = sum(v.outcome is first.outcome for v in others)
         share = f" in {count} of {len(members)}" * (count < len(members))
+        if first.outcome is Outcome.NOT_EXECUTED:
+            return f"{text}{share}", None  # the outcome says it all
         return f"{text}{share}", f"`{first.backend}`: {' '.join(str(first.reason).split())}"
     worst = max(verdicts, key=lambda verdict: verdict.worst.share if verdict.worst else 0)
     text = f"passed {error_in_steps(report, worst)}"

@@ -49,8 +49,8 @@ def test_reports_merge_and_the_later_one_stands(table, report):
     failed = changed(report, outcome=Outcome.FAILED, reason="Late.")
     board = changed(report, "board", outcome=Outcome.NOT_EXECUTED, reason="Virtual.")
     lines = table(report, failed, board).output.splitlines()
-    assert "| `paper/stopwatch` | failed (1) | mapped, not executed (2) |" in lines
-    assert lines[-2:] == ["1. `reference`: Late.", "2. `board`: Virtual."]
+    assert "| `paper/stopwatch` | failed (1) | mapped, not executed |" in lines
+    assert lines[-2:] == ["", "1. `reference`: Late."]
 
 
 def test_a_checked_model_that_rounding_spoils_is_called_impractical(table, report):
