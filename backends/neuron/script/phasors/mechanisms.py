@@ -105,10 +105,12 @@ def _invocation() -> Iterator[tuple[list[str], dict[str, str]]]:
         yield command, environment
         return
     # Neither the script's first line nor NEURON's makefile survives a space in NEURON's path.
+    if b"python" in Path(command[0]).read_bytes().partition(b"\n")[0]:
+        command.insert(0, sys.executable)
     with tempfile.TemporaryDirectory(dir="/tmp" if " " in tempfile.gettempdir() else None) as plain:
         Path(plain, "neuron").symlink_to(_installation())
         search_path = filter(None, [plain, environment.get("PYTHONPATH")])
-        yield [sys.executable, *command], environment | {"PYTHONPATH": os.pathsep.join(search_path)}
+        yield command, environment | {"PYTHONPATH": os.pathsep.join(search_path)}
 
 
 def _store(content: bytes, cache: Path) -> Path:
