@@ -20,8 +20,6 @@ if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
 MOST_CURVES = 6
-#: The width and height that a point's label may cover, as shares of the bounds.
-LABEL_SIZE = np.array([0.35, 0.05])
 #: How many phasors are encoded at once.
 _BATCH = 2_000_000
 
@@ -138,9 +136,9 @@ def _draw_plane(ax: Axes, space: Space, vectors: Complex, points: Floats, steps:
     image = ax.pcolormesh(xs, ys, fits.T, cmap="Blues", vmin=0, vmax=1, rasterized=True)
     if not few:
         ax.plot(*points.T, ".-", color=SECOND, linewidth=1.2, markersize=4)
-    for row in range(len(steps)) if few else (0, -1):
+    for number, row in enumerate(range(len(steps)) if few else (0, -1)):
         if np.isfinite(points[row]).all():
-            _mark_point(ax, space, points[row], steps[row], points[: row if few else 0])
+            _mark_point(ax, space, points[row], steps[row], number)
     ax.set(xlim=space.bounds[0], ylim=space.bounds[1], xlabel="axis 1", ylabel="axis 2")
     width, height = np.ptp(space.bounds, axis=1)
     ax.set_box_aspect(height / width if 1 / 3 <= height / width <= 3 else 1)
@@ -148,21 +146,12 @@ def _draw_plane(ax: Axes, space: Space, vectors: Complex, points: Floats, steps:
     return "similarity" if few else "the decoded path"
 
 
-def _mark_point(ax: Axes, space: Space, point: Floats, step: int, earlier: Floats) -> None:
+def _mark_point(ax: Axes, space: Space, point: Floats, step: int, number: int) -> None:
+    """Named in a legend, since labels beside close points would hide each other."""
     x, y = point
-    right, high = point > space.bounds.mean(axis=1)  # the label goes towards the middle
-    near = np.abs(earlier - point) < LABEL_SIZE * np.ptp(space.bounds, axis=1)
-    lift = 10 + 12 * np.count_nonzero(near.all(axis=1))  # past the labels of close neighbours
-    ax.plot(x, y, "o", color=SECOND, markeredgecolor="white", markersize=7)
-    ax.annotate(
-        f"step {step + 1}: ({_coordinate(space, 0, x)}, {_coordinate(space, 1, y)})",
-        (x, y),
-        (-6 if right else 6, -6 - lift if high else lift),
-        textcoords="offset points",
-        ha="right" if right else "left",
-        size=8,
-        bbox={"facecolor": "white", "edgecolor": "none", "alpha": 0.8, "pad": 1},
-    )
+    label = f"step {step + 1}: ({_coordinate(space, 0, x)}, {_coordinate(space, 1, y)})"
+    ax.plot(x, y, "o", color=f"C{number + 1}", markeredgecolor="white", markersize=7, label=label)
+    ax.legend(fontsize=8, handletextpad=0, framealpha=0.8)
 
 
 def _draw_coordinates(ax: Axes, points: Floats, steps: list[int]) -> str:
