@@ -4,6 +4,7 @@ import numpy as np
 import pytest
 
 import portable_fhrr as pf
+from portable_fhrr.backend import Timing
 from portable_fhrr.conformance import random_network
 from portable_fhrr_backends import custom
 from portable_fhrr_backends.neuron.script.phasors import mechanisms
@@ -155,3 +156,24 @@ def test_no_mechanism_embeds_c():
     sources = list(mechanisms.SOURCES.glob("*.*"))
     assert sources
     assert not [source.name for source in sources if "VERBATIM" in source.read_text()]
+
+
+def test_a_lost_spike_is_felt_and_then_forgotten_within_the_settling_time(monkeypatch):
+    words = pf.Vocabulary.random(["A", "B"], 8, seed=0)
+    net = pf.Network(vocabulary=words)
+    a, b = net.input("a"), net.constant("B")
+    matrix = np.random.default_rng(0).normal(size=(8, 8, 2)) @ [1, 1j]
+    for number, x in enumerate([a * b, a / b, a**1.85, a + b, 2 * a - b, pf.transform(a, matrix)]):
+        net.output(f"x{number}", x)
+    settle, lost_in = custom.schedule(net).timing.settle, 6
+
+    # With steps of one cycle, an element that is silent for a step is one lost spike.
+    monkeypatch.setattr(custom, "schedule", lambda _: custom.Schedule(Timing(0, read=1), {}))
+    cycles = np.tile(words["A"], (16, 1))
+    cycles[lost_in, 2] = 0
+    result, steady = pf.run(net, {"a": cycles}, "neuron"), pf.evaluate(net, {"a": "A"})
+    for name in result:
+        wrong = np.flatnonzero(abs(result[name] - steady[name]).max(axis=1) > 1e-6)
+        after_start_up = wrong[wrong >= settle]
+        assert len(after_start_up), name
+        assert lost_in < after_start_up[0] <= after_start_up[-1] <= lost_in + settle, name
