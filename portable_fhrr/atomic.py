@@ -24,18 +24,25 @@ def beside(target: Path) -> Path:
 @contextmanager
 def replacing(path: str | os.PathLike[str]) -> Iterator[Path]:
     """Yields a draft to write. It takes the place of `path` only if the block ends well."""
-    target = Path(os.path.realpath(as_path(path)))  # write through a link, do not replace it
-    draft = beside(target)
-    try:
-        if target.exists() and not target.is_file():
-            raise FileError(f"{path} is not an ordinary file. Give the name of a file to write.")
-        draft.touch(exist_ok=False)
+    with drafting(path) as (draft, target):
         yield draft
         with draft.open("rb+") as file:
             os.fsync(file.fileno())
         if target.exists():
             shutil.copymode(target, draft)
         draft.replace(target)
+
+
+@contextmanager
+def drafting(path: str | os.PathLike[str]) -> Iterator[tuple[Path, Path]]:
+    """Yields an empty draft, which is removed afterwards, and the file that it stands beside."""
+    target = Path(os.path.realpath(as_path(path)))  # write through a link, do not replace it
+    draft = beside(target)
+    try:
+        if target.exists() and not target.is_file():
+            raise FileError(f"{path} is not an ordinary file. Give the name of a file to write.")
+        draft.touch(exist_ok=False)
+        yield draft, target
     except OSError as error:
         raise cannot_write(path, error) from error
     finally:
