@@ -4,9 +4,10 @@ from __future__ import annotations
 
 from dataclasses import dataclass, field
 from functools import cached_property
-from typing import TYPE_CHECKING, Literal
+from typing import TYPE_CHECKING, Literal, TypeVar
 
 import numpy as np
+from numpy.typing import NDArray
 
 from .arrays import Complex, Floats, Ints
 
@@ -14,6 +15,12 @@ if TYPE_CHECKING:
     from .neurons import Neuron
 
 Wiring = Literal["one-to-one", "permuted", "dense"]
+Scalar = TypeVar("Scalar", bound=np.generic)
+
+
+def routed(values: NDArray[Scalar], index: Ints | None) -> NDArray[Scalar]:
+    """A value for each cell, in the order that a projection or a tap with this index reads them."""
+    return values if index is None else values[..., index]
 
 
 @dataclass(frozen=True, eq=False)
@@ -67,7 +74,7 @@ class Projection:
         """What each cell of `post` receives when `pre` holds `vector`, in algebra."""
         if self.weight.ndim:
             return vector @ self.gain.T
-        heard = vector if self.index is None else vector[..., self.index]
+        heard = routed(vector, self.index)
         return heard if self.gain == 1 else heard * self.gain
 
     def synapse_count(self, post_size: int) -> int:
@@ -91,4 +98,4 @@ class Tap:
     index: Ints | None = None
 
     def read(self, vector: Complex) -> Complex:
-        return vector if self.index is None else vector[..., self.index]
+        return routed(vector, self.index)

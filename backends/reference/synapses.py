@@ -8,7 +8,7 @@ import numpy as np
 
 from portable_fhrr.arrays import Complex, Floats
 from portable_fhrr.cycle import phasors_of
-from portable_fhrr.graph import Projection
+from portable_fhrr.graph import Projection, routed
 
 from ..custom import EDGE
 from .axons import Axons
@@ -31,7 +31,9 @@ class Synapses:
         if self.projection.wiring == "dense":
             arrivals = self._dense_arrivals(window)
         else:
-            arrivals = [self._routed(volley) for volley in self._axons.volleys(window)]
+            arrivals = [
+                routed(volley, self.projection.index) for volley in self._axons.volleys(window)
+            ]
         return reduce(np.fmax, arrivals) if arrivals else self._silence
 
     def kicks(self, window: int) -> Complex:
@@ -43,9 +45,6 @@ class Synapses:
         for volley in self._axons.volleys(window):
             total += self._split(volley)[0]
         return total
-
-    def _routed(self, volley: Floats) -> Floats:
-        return volley if self.projection.index is None else volley[self.projection.index]
 
     def _dense_arrivals(self, window: int) -> list[Floats]:
         weight, delay, arrivals = self.projection.weight, self.projection.delay, []
@@ -60,7 +59,7 @@ class Synapses:
     def _split(self, volley: Floats) -> tuple[Complex, Complex]:
         """A volley's kicks in its own window, and those that are delayed into the next."""
         if self._last_split is None or self._last_split[0] is not volley:
-            sent, gain = self._routed(volley), self.projection.gain
+            sent, gain = routed(volley, self.projection.index), self.projection.gain
             late, phasors = sent + self.projection.delay >= 1 + EDGE, phasors_of(sent)
             if self.projection.wiring == "dense":
                 now, later = (np.where(part, gain, 0) @ phasors for part in (~late, late))

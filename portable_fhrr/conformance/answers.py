@@ -8,6 +8,7 @@ import numpy as np
 
 from .. import algebra, neurons
 from ..arrays import Bools, Complex, Floats
+from ..graph import routed
 from ..result import Answers, Result
 from ..space import Space
 from ..vocabulary import Vocabulary
@@ -29,9 +30,8 @@ def compare(
     comparisons = []
     for name, output in rule.network.outputs.items():
         vectors, slack = due[output.tap.population]
-        slack = slack if output.tap.index is None else slack[:, output.tap.index]
-        estimate = Estimate(output.tap.read(vectors), slack)
-        comparisons.append(_compare(rule, name, result[name], answer[name], estimate))
+        estimate = Estimate(output.tap.read(vectors), routed(slack, output.tap.index))
+        comparisons.append(_compare(rule, name, result, answer, estimate))
     return comparisons
 
 
@@ -77,12 +77,13 @@ def _forgiving(due: Estimate, found: Complex) -> Complex:
     return np.where(due.excused & few, found, due.vectors)
 
 
-def _compare(rule: Rule, name: str, found: Complex, exact: Complex, due: Estimate) -> Comparison:
+def _compare(rule: Rule, name: str, result: Result, answer: Answers, due: Estimate) -> Comparison:
+    found, exact = result[name], answer[name]
     decoder, distance = rule.network.outputs[name].decode, None
     error, fair = phase_error(found, due.vectors), _forgiving(due, found)
     astray = rule.breaks(error, due.slack).any(axis=1)
     if isinstance(decoder, Vocabulary):
-        given, right = _symbols(decoder, found), _symbols(decoder, exact)
+        given, right = _symbols(result, name), _symbols(answer, name)
         different = np.array(given) != np.array(right)
         wrong = _other_word(decoder, found, fair, rule.margin)
     elif isinstance(decoder, Space):
@@ -134,9 +135,8 @@ def _unlike(found: Complex, due: Complex) -> Bools:
     return np.asarray(2 * far > np.count_nonzero((found != 0) | (due != 0), axis=1))
 
 
-def _symbols(words: Vocabulary, vectors: Complex) -> list[str]:
-    names, nearest = list(words), algebra.scores(vectors, words.vectors).argmax(axis=1)
-    return [names[k] if row.any() else "silence" for k, row in zip(nearest, vectors, strict=True)]
+def _symbols(answers: Answers, name: str) -> list[str]:
+    return [symbol or "silence" for symbol in answers.symbols(name)]
 
 
 def _other_word(words: Vocabulary, found: Complex, due: Complex, margin: float) -> Bools:

@@ -15,7 +15,7 @@ import numpy as np
 from .. import algebra, neurons
 from ..arrays import Bools, Complex, Floats
 from ..evaluation import heard_by, next_state
-from ..graph import Projection
+from ..graph import Projection, routed
 from ..network import Cleanup, Network
 
 #: In radians: an element that may be further off than this is excused.
@@ -152,13 +152,9 @@ def _vectors(known: Mapping[str, Estimate], *names: str) -> dict[str, Complex]:
 def _arriving(projection: Projection, known: Mapping[str, Estimate]) -> Estimate:
     """What a projection that is not dense delivers to each cell."""
     vectors, slack = known[projection.pre]
-    return Estimate(projection.transmit(vectors), _routed(projection, slack))
-
-
-def _routed(projection: Projection, values: Floats) -> Floats:
-    return values if projection.index is None else values[..., projection.index]
+    return Estimate(projection.transmit(vectors), routed(slack, projection.index))
 
 
 def _gathered(projection: Projection, weight: Floats, values: Floats) -> Floats:
     """For each cell, the weighted sum of a real number that each of its inputs has."""
-    return values @ weight.T if weight.ndim else weight * _routed(projection, values)
+    return values @ weight.T if weight.ndim else weight * routed(values, projection.index)
