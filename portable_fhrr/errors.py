@@ -55,8 +55,19 @@ def warn(message: str) -> None:
 
 def brief(value: object, width: int = 60) -> str:
     """The value's repr on one line, cut to fit a message."""
-    text = " ".join(repr(value).split())
+    try:
+        text = repr(value) if isinstance(value, str) else " ".join(repr(value).split())
+    except ValueError:  # Python refuses to print integers of thousands of digits
+        text = f"a very long {type(value).__name__}"
     return text if len(text) <= width else text[: width - 3] + "..."
+
+
+def listing(names: Iterable[str]) -> str:
+    """The names between commas, in quotes where one could not be told from its neighbours."""
+    return ", ".join(
+        name if name.strip() == name and name.isprintable() and "," not in name else repr(name)
+        for name in names
+    )
 
 
 def unknown_name(kind: str, name: object, known: Iterable[str]) -> UnknownNameError:
@@ -66,5 +77,5 @@ def unknown_name(kind: str, name: object, known: Iterable[str]) -> UnknownNameEr
     nearest = difflib.get_close_matches(str(name).lower()[:200], by_lower_case, n=1, cutoff=0.5)
     hint = f" Did you mean {by_lower_case[nearest[0]]!r}?" if nearest else ""
     more = f" and {len(names) - 12} more" if len(names) > 12 else ""
-    choices = f"Choose from: {', '.join(names[:12])}{more}." if names else f"There is no {kind}."
+    choices = f"Choose from: {listing(names[:12])}{more}." if names else f"There is no {kind}."
     return UnknownNameError(f"Unknown {kind} {brief(name)}.{hint} {choices}")

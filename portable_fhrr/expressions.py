@@ -15,6 +15,8 @@ from .sums import Sum
 from .syntax import Instruction, parse
 from .vectors import require_dimensions
 
+_PLAIN_VERBS = ("bind", "unbind", "invert", "power", "bundle", "permute", "transform")
+VERBS = (*_PLAIN_VERBS, "cleanup", "similarity")
 _UNARY: dict[str, Callable[..., Any]] = {"-": operator.neg, "+": lambda a: a, "~": operator.invert}
 _BINARY: dict[str, Callable[..., Any]] = {
     "+": operator.add,
@@ -34,7 +36,7 @@ class _Value(Sum[Complex]):
         if not isinstance(other, type(self)):
             raise InvalidValueError(
                 f"{what} is {brief(other)}, not a word. A number can only be a weight, as in "
-                "2*A + B, or an exponent."
+                "2*A + B, or an exponent. A label such as '7' goes in quotes."
             )
         require_dimensions(other.dimensions, self.dimensions, what)
         return other
@@ -103,10 +105,8 @@ def _call(
     def similarity(a: Any, b: Any) -> Any:
         return verbs.similarity(*(v._closed if isinstance(v, _Value) else v for v in (a, b)))
 
-    plain = (verbs.bind, verbs.unbind, verbs.invert, verbs.power, verbs.bundle, verbs.permute)
-    known: dict[str, Callable[..., Any]] = {
-        verb.__name__: verb for verb in (*plain, verbs.transform, cleanup, similarity)
-    }
+    known = {verb: getattr(verbs, verb) for verb in _PLAIN_VERBS}
+    known |= {"cleanup": cleanup, "similarity": similarity}
     if name not in known:
         raise unknown_name("verb", name, known)
     positional = operands[: len(operands) - len(keywords)]

@@ -9,10 +9,15 @@ from typing import Literal, NamedTuple
 from . import limits
 from .errors import InvalidValueError, brief
 
+QUOTES = "'\""
+_IN_NAME = r"[^\s\-+*/~()\[\],=]"
+#: A quote inside is doubled. One that is part of a longer name, as in don't, is an apostrophe.
+_QUOTED = rf"""(?:'(?:[^']|'')+'|"(?:[^"]|"")+")(?!{_IN_NAME})"""
 _TOKEN = re.compile(
-    r"(?P<number>(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:[eE][-+]?[0-9]+)?)"
+    rf"(?P<quoted>{_QUOTED})"
+    r"|(?P<number>(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:[eE][-+]?[0-9]+)?)"
     r"|(?P<sign>\*\*|[-+*/~()\[\],=])"
-    r"|(?P<name>[^\s\-+*/~()\[\],=]+)"
+    rf"|(?P<name>{_IN_NAME}+)"
 )
 
 
@@ -37,15 +42,37 @@ def parse(expression: str) -> list[Instruction]:
     return _Parser(expression).whole()
 
 
+def words_in(text: str) -> set[str]:
+    """The words that an expression names. Text that is no expression names none."""
+    try:
+        return {step.text for step in parse(text) if step.kind == "word"}
+    except InvalidValueError:
+        return set()
+
+
+def unquoted(text: str) -> str | None:
+    """The label, if the whole text is one in quotes."""
+    return _inside(text) if re.fullmatch(_QUOTED, text) else None
+
+
+def without_quoted(expression: str) -> str:
+    """The expression with an underscore in place of each label in quotes."""
+    return _TOKEN.sub(lambda token: "_" if token["quoted"] else token[0], expression)
+
+
 def split_steps(text: str) -> list[str]:
-    """Split at the commas that stand outside brackets."""
+    """Split at the commas that stand outside brackets and quotes."""
     parts, start, depth = [], 0, 0
-    for place, character in enumerate(text):
-        depth += (character in "([") - (character in ")]")
-        if character == "," and depth == 0:
-            parts.append(text[start:place].strip())
-            start = place + 1
+    for token in _TOKEN.finditer(text):
+        depth = max(depth + (token[0] in ("(", "[")) - (token[0] in (")", "]")), 0)
+        if token[0] == "," and depth == 0:
+            parts.append(text[start : token.start()].strip())
+            start = token.end()
     return [*parts, text[start:].strip()]
+
+
+def _inside(quoted: str) -> str:
+    return quoted[1:-1].replace(2 * quoted[0], quoted[0])
 
 
 class _Parser:
@@ -98,6 +125,9 @@ class _Parser:
         elif kind == "number":
             self.at += 1
             self.program.append(Instruction("number", text))
+        elif kind == "quoted":
+            self.at += 1
+            self.program.append(Instruction("word", _inside(text)))
         elif text.isidentifier():
             self.at += 1
             if self.take("("):
@@ -141,5 +171,6 @@ class _Parser:
         found = f"has {brief(text, 30)} at character {place + 1}" if text else "ends"
         return InvalidValueError(
             f"The expression {brief(self.expression)} {found} where {wanted} should be. "
-            "Write words with * / ~ ** + -, numbers, brackets and calls such as permute(A)."
+            "Write words with * / ~ ** + -, numbers, brackets and calls such as permute(A). "
+            "A label such as 'Ankle boot' goes in quotes."
         )

@@ -2,55 +2,75 @@
 
 from __future__ import annotations
 
-from collections import Counter
 from collections.abc import Iterable, Iterator, Mapping
+from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from . import limits, syntax
+from . import ambiguity, limits, syntax
 from .arrays import Complex
-from .errors import InvalidValueError, UnknownNameError, brief, unknown_name
+from .errors import FHRRError, InvalidValueError, UnknownNameError, brief, listing, unknown_name
+from .labels import checked_names, name_of
+from .seeds import Seed, generator
 from .vectors import as_vector
 
 
 class Vocabulary(Mapping[str, Complex]):
     """A read-only mapping of words to vectors of one dimension.
 
-    A word's name is an identifier, or an expression over other words such as `Red*Square`.
+    A word's name is any line of text, or an integer, which stands for its digits.
     """
 
-    def __init__(self, words: Mapping[str, ArrayLike]) -> None:
+    def __init__(self, words: Mapping[Any, ArrayLike]) -> None:
         if not isinstance(words, Mapping):
             raise InvalidValueError(
                 f"A vocabulary cannot be made from {brief(words)}. Give a mapping of names to "
-                "vectors, or call Vocabulary.random(names, dimensions)."
+                "vectors, such as dict(zip(names, rows)), or call "
+                "Vocabulary.random(names, dimensions)."
             )
-        names = _checked_names(words)
-        first = as_vector(words[names[0]], f"The word {names[0]!r}")
+        names, given = checked_names(words), list(words.values())
+        first = as_vector(given[0], f"The word {names[0]!r}")
         limits.VALUES.check(len(names) * len(first), "The vocabulary")
-        rest = [as_vector(words[name], f"The word {name!r}", len(first)) for name in names[1:]]
+        rest = [
+            as_vector(vector, f"The word {name!r}", len(first))
+            for name, vector in zip(names[1:], given[1:], strict=True)
+        ]
         self._rows = {name: row for row, name in enumerate(names)}
         self._vectors = np.array([first, *rest])
         self._vectors.flags.writeable = False
 
     @classmethod
-    def random(cls, names: Iterable[str], dimensions: int, seed: int | None = None) -> Vocabulary:
-        """Uniform random phases for each identifier. A name that is an expression is computed."""
+    def random(
+        cls,
+        names: Iterable[str | int],
+        dimensions: int,
+        seed: Seed = None,
+        *,
+        expressions: bool | None = None,
+    ) -> Vocabulary:
+        """Uniform random phases for each name. An expression over the others is computed.
+
+        One that could well be a label, as `south-west` could, gives a warning. `expressions=True`
+        says that it is meant, and `expressions=False` that the names are only labels.
+        """
         from .expressions import evaluate
 
-        names, size = _checked_names(names), limits.dimension_count(dimensions)
-        limits.VALUES.check(len(names) * size, "The vocabulary")
-        rng = generator(seed)
-        drawn = {
-            name: np.exp(2j * np.pi * rng.random(size)) for name in names if name.isidentifier()
-        }
+        listed, size = checked_names(names), limits.dimension_count(dimensions)
+        limits.VALUES.check(len(listed) * size, "The vocabulary")
+        computed = [] if _choice(expressions) is False else ambiguity.computed_names(listed)
+        rng, skipped = generator(seed), set(computed)
+        drawn = {n: np.exp(2j * np.pi * rng.random(size)) for n in listed if n not in skipped}
         try:
-            return cls({n: drawn[n] if n in drawn else evaluate(n, drawn) for n in names})
-        except UnknownNameError as error:
-            raise UnknownNameError(
-                f"{error} A name that is not an identifier is read as an expression."
+            words = cls({n: drawn[n] if n in drawn else evaluate(n, drawn) for n in listed})
+        except FHRRError as error:
+            raise type(error)(
+                f"{error} This name was read as an expression. "
+                "If the names are only labels, pass expressions=False."
             ) from None
+        if expressions is None:
+            ambiguity.warn_of_computed_labels(computed)
+        return words
 
     @property
     def dimensions(self) -> int:
@@ -61,29 +81,45 @@ class Vocabulary(Mapping[str, Complex]):
         """One row for each word, in order."""
         return self._vectors
 
-    def parse(self, expression: str) -> Complex:
-        """The vector of an expression such as `"Red*Square + Blue*permute(Circle)"`."""
+    def parse(self, expression: str | int) -> Complex:
+        """The vector of a word, or of an expression such as `"Red*Square + 'Ankle boot'"`."""
         from .expressions import evaluate  # it needs the verbs, which need this class
 
-        if not isinstance(expression, str):
+        text = name_of(expression)
+        if text is None:
             raise InvalidValueError(f"The expression is {brief(expression)}. Give a string.")
-        return (self[expression] if expression in self else evaluate(expression, self)).copy()
+        if text in self or not isinstance(expression, str):
+            return self[text].copy()
+        try:
+            vector = evaluate(text, self)
+        except FHRRError as error:
+            if text.isidentifier() or not ambiguity.could_be_label(text, self):
+                raise
+            raise type(error)(f"{unknown_name('word', text, self)} {error}") from None
+        ambiguity.warn_of_unquoted_labels(text, self)
+        return vector.copy()
 
-    def subset(self, names: Iterable[str]) -> Vocabulary:
-        """A vocabulary of these words or expressions alone."""
-        return Vocabulary({name: self.parse(name) for name in _checked_names(names)})
+    def subset(self, names: Iterable[str | int], *, expressions: bool | None = None) -> Vocabulary:
+        """A vocabulary of these words or expressions alone. `expressions` is as for `random`."""
+        listed = checked_names(names)
+        vector_of = self.__getitem__ if _choice(expressions) is False else self.parse
+        words = Vocabulary({name: vector_of(name) for name in listed})
+        if expressions is None:
+            ambiguity.warn_of_missing_labels((n for n in listed if n not in self), self, "subset")
+        return words
 
-    def __getitem__(self, name: str) -> Complex:
-        if name not in self:
-            error = unknown_name("word", name, self)
-            if _is_word(name) and not name.isidentifier():
+    def __getitem__(self, name: str | int) -> Complex:
+        text = name_of(name)
+        if text is None or text not in self._rows:
+            error = unknown_name("word", name if text is None else text, self)
+            if text and not text.isidentifier() and syntax.words_in(text) & self._rows.keys():
                 error = UnknownNameError(f"{error} For an expression, use parse.")
             raise error
-        vector: Complex = self._vectors[self._rows[name]]
+        vector: Complex = self._vectors[self._rows[text]]
         return vector
 
     def __contains__(self, name: object) -> bool:
-        return isinstance(name, str) and name in self._rows
+        return name_of(name) in self._rows
 
     def __iter__(self) -> Iterator[str]:
         return iter(self._rows)
@@ -96,38 +132,17 @@ class Vocabulary(Mapping[str, Complex]):
             return NotImplemented
         return list(self) == list(other) and np.array_equal(self.vectors, other.vectors)
 
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        self.__dict__.update(state)
+        self._vectors.flags.writeable = False  # NumPy's copies and pickles are writeable
+
     def __repr__(self) -> str:
-        shown = ", ".join([*list(self)[:8], *["..."] * (len(self) > 8)])
+        shown = listing([*list(self)[:8], *["..."] * (len(self) > 8)])
         count = f"{len(self)} word{'s' * (len(self) > 1)}"
         return f"<Vocabulary of {count} in {self.dimensions} dimensions: {shown}>"
 
 
-def generator(seed: int | None) -> np.random.Generator:
-    return np.random.default_rng(None if seed is None else limits.whole_number(seed, "seed", 0))
-
-
-def _checked_names(names: Iterable[str]) -> list[str]:
-    listed = list(names) if isinstance(names, Iterable) and not isinstance(names, str) else []
-    if isinstance(names, set | frozenset):
-        listed.sort(key=str)  # a set's order differs between processes, which would defeat a seed
-    if not listed:
-        raise InvalidValueError(f'The words are {brief(names)}. Give a list such as ["A", "B"].')
-    for name in listed:
-        if not _is_word(name):
-            raise InvalidValueError(
-                f"{brief(name)} cannot be the name of a word. Use an identifier such as Red, "
-                "or an expression over other words such as Red*Square."
-            )
-    name, count = Counter(listed).most_common(1)[0]
-    if count > 1:
-        raise InvalidValueError(f"The word {name!r} is listed {count} times. List each word once.")
-    return listed
-
-
-def _is_word(name: object) -> bool:
-    if not isinstance(name, str):
-        return False
-    try:
-        return name.isidentifier() or any(step.kind == "word" for step in syntax.parse(name))
-    except InvalidValueError:
-        return False
+def _choice(expressions: object) -> bool | None:
+    if expressions is None or isinstance(expressions, bool | np.bool_):
+        return None if expressions is None else bool(expressions)
+    raise InvalidValueError(f"expressions is {brief(expressions)}. Give True or False.")

@@ -100,7 +100,7 @@ def test_long_chains_need_no_recursion():
         ("1e999 * A", "is inf"),
         ("[A] * 9", "cannot be applied"),
         ("A.conj()", "'A.conj' at character 1"),
-        ("__import__('os').getcwd()", "at character 12"),
+        ("__import__('os').getcwd()", "at character 17"),
         ("eval(A)", "Unknown verb 'eval'"),
         ("(" * 66 + "A" + ")" * 66, "limit of 64"),
         ("~" * 9000 + "A", "limit of 64"),
