@@ -1,4 +1,4 @@
-"""Vectors and vocabularies in `.npy`, `.npz` and CSV files."""
+"""Vectors and vocabularies in NumPy, MATLAB, HDF5, CSV and word-embedding files."""
 
 from .reading import read_vectors, read_vocabulary
 from .units import UNITS

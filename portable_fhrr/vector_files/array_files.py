@@ -12,6 +12,7 @@ import zipfile
 import zlib
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
+from functools import partial
 from pathlib import Path
 from typing import IO, Any, NamedTuple
 
@@ -20,6 +21,7 @@ from numpy.typing import NDArray
 
 from .. import limits
 from ..errors import FHRRError, FileError, brief
+from .selection import Entry, Kind, Request, Selection, select, unreadable
 
 NPY_MAGIC = b"\x93NUMPY"
 ZIP_MAGIC = b"PK"
@@ -55,7 +57,8 @@ def opened(path: Path) -> Iterator[IO[bytes]]:
 
 def read_npy(path: Path) -> NDArray[Any]:
     with opened(path) as file, _damage_reported(path, ".npy"):
-        header = _read_header(file, str(path))
+        header = _read_header(file)
+        _require_plain(header, str(path))
         _check_size([header], limits.VALUES, path)
         return _read_data(file, header)
 
@@ -64,16 +67,35 @@ def read_npz(path: Path, limit: limits.Limit = limits.VALUES) -> dict[str, NDArr
     """Every array, of numbers or of text. `limit` bounds their values taken together."""
     with opened(path) as file, _damage_reported(path, ".npz"), zipfile.ZipFile(file) as archive:
         members = _members(archive, path)
-        headers = []
-        for name, member in members.items():
-            with archive.open(member) as stream:
-                headers.append(_read_header(stream, f"{path}: the array {brief(name)}"))
-        _check_size(headers, limit, path)
-        arrays = {}
-        for name, member in members.items():
-            with archive.open(member) as stream:
-                arrays[name] = _read_data(stream, _read_header(stream, str(path)))
-        return arrays
+        headers = {name: _member_header(archive, member) for name, member in members.items()}
+        for name, header in headers.items():
+            _require_plain(header, f"{path}: the array {brief(name)}")
+        _check_size(list(headers.values()), limit, path)
+        return {name: _member_data(archive, member) for name, member in members.items()}
+
+
+def select_from_npz(path: Path, request: Request) -> Selection:
+    with opened(path) as file, _damage_reported(path, ".npz"), zipfile.ZipFile(file) as archive:
+        entries = {}
+        for name, member in _members(archive, path).items():
+            header = _member_header(archive, member)
+            if problem := _problem(header):
+                entries[name] = unreadable(header.shape, problem)
+                continue
+            kind: Kind = "text" if header.dtype.kind in "SU" else "numbers"
+            load = partial(_member_data, archive, member)
+            entries[name] = Entry(header.shape, kind, load, header.dtype.itemsize)
+        return select(entries, request)
+
+
+def _member_header(archive: zipfile.ZipFile, member: zipfile.ZipInfo) -> _Header:
+    with archive.open(member) as stream:
+        return _read_header(stream)
+
+
+def _member_data(archive: zipfile.ZipFile, member: zipfile.ZipInfo) -> NDArray[Any]:
+    with archive.open(member) as stream:
+        return _read_data(stream, _read_header(stream))
 
 
 @contextmanager
@@ -118,7 +140,7 @@ def _members(archive: zipfile.ZipFile, path: Path) -> dict[str, zipfile.ZipInfo]
     return members
 
 
-def _read_header(stream: IO[bytes], what: str) -> _Header:
+def _read_header(stream: IO[bytes]) -> _Header:
     npy: Any = np.lib.format
     major, minor = npy.read_magic(stream)
     if major not in (1, 2, 3) or minor:
@@ -134,16 +156,25 @@ def _read_header(stream: IO[bytes], what: str) -> _Header:
             header = _Header(*parse(text))
     except Exception as error:  # it is parsed as a Python literal, which fails in many ways
         raise ValueError("its header cannot be read") from error
-    if header.dtype.hasobject:
-        raise FileError(
-            f"{what} holds pickled Python objects, which are never loaded, since that can run "
-            "code. Save a plain array of numbers, with rows of one length."
-        )
-    if header.dtype.kind not in "biufcSU":
-        raise FileError(f"{what} holds values of the type {brief(header.dtype)}. Save numbers.")
     if min(header.shape, default=0) < 0:
         raise ValueError(f"it declares the shape {brief(header.shape)}")
     return header
+
+
+def _problem(header: _Header) -> str | None:
+    if header.dtype.hasobject:
+        return (
+            "holds pickled Python objects, which are never loaded, since that can run code. "
+            "Save a plain array of numbers or of strings, with rows of one length."
+        )
+    if header.dtype.kind not in "biufcSU":
+        return f"holds values of the type {brief(header.dtype)}. Save numbers."
+    return None
+
+
+def _require_plain(header: _Header, what: str) -> None:
+    if problem := _problem(header):
+        raise FileError(f"{what} {problem}")
 
 
 def _check_size(headers: Sequence[_Header], limit: limits.Limit, path: Path) -> None:

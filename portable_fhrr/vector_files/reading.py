@@ -1,9 +1,10 @@
 """Vectors and vocabularies from files."""
 
 import os
+import re
 from collections.abc import Iterable
 from pathlib import Path
-from typing import Any
+from typing import Any, cast
 
 import numpy as np
 from numpy.typing import NDArray
@@ -11,73 +12,108 @@ from numpy.typing import NDArray
 from .. import limits
 from ..arrays import Complex
 from ..atomic import as_path
-from ..errors import FileError, InvalidValueError, brief
+from ..errors import FileError, InvalidValueError, brief, warn
+from ..labels import listed_labels
 from ..naming import named_rows
 from ..vectors import as_array_of_vectors, as_vectors
 from ..vocabulary import Vocabulary
-from .array_files import NPY_MAGIC, ZIP_MAGIC, opened, read_npy, read_npz
-from .table import NOT_UTF8, Table, are_numbered, read_table
+from . import quarantine
+from .array_files import NPY_MAGIC, ZIP_MAGIC, opened, read_npy, select_from_npz
+from .embeddings import read_embeddings
+from .headings import are_numbered
+from .rows import NOT_UTF8, read_lines
+from .selection import Request, Selection
+from .table import Table, read_table
 from .units import UNITS, check_unit, from_phases
 
 #: Two decimals leave a phasor this far from unit length. That is rounding, and no loss to report.
 _ROUNDING = 0.01
 
 
-def read_vectors(path: str | os.PathLike[str], unit: str | None = None) -> Complex:
+def read_vectors(
+    path: str | os.PathLike[str], unit: str | None = None, *, array: str | None = None
+) -> Complex:
     """One vector, of shape (cells,), or one for each step, of shape (steps, cells).
 
     The file holds complex values, or phases in `unit`. In CSV each row is a vector, and so is a
-    lone column.
+    lone column. `array`, or a path `FILE:NAME`, chooses among several arrays.
     """
-    file = as_path(path)
+    file, array = _file_and_array(path, array)
     check_unit(unit)
-    content = _content(file)
+    content = _content(file, Request(str(file), array))
     if isinstance(content, Table):
         rows, columns = content.values.shape
         single = rows == 1 or (columns == 1 and content.row_names is None)
         return _phasors(content.values.ravel() if single else content.values, unit, str(file))
-    if content.keys() == {"names", "vectors"}:
-        del content["names"]
-    if len(content) != 1:
-        raise FileError(
-            f"{file} holds {len(content)} arrays, {brief(list(content))}, where one is needed. "
-            "Save one vector, or one array with a row for each step."
-        )
-    return _phasors(content.popitem()[1], unit, str(file))
+    return _phasors(content.arrays.popitem()[1], unit, str(file))
 
 
 def read_vocabulary(
-    path: str | os.PathLike[str], unit: str | None = None, *, names: Iterable[str] | None = None
+    path: str | os.PathLike[str],
+    unit: str | None = None,
+    *,
+    names: Iterable[str | int] | None = None,
+    array: str | None = None,
 ) -> Vocabulary:
-    """Named vectors. `names` replaces the file's own; rows that have none are W0, W1, ..."""
-    file = as_path(path)
+    """Named vectors. `array`, or a path `FILE:NAME`, chooses among several arrays.
+
+    `names` replaces the file's own or, as one string, says which of its arrays holds them. Rows
+    that have none are W0, W1, ...
+    """
+    file, array = _file_and_array(path, array)
     check_unit(unit)
-    content = _content(file)
+    name_array = names if isinstance(names, str) else None
+    given = None if names is None or name_array is not None else listed_labels(names)
+    content = _content(file, Request(str(file), array, True, given is not None, name_array))
     if isinstance(content, Table):
-        stored, values = _words_in_table(content, file, renamed=names is not None)
+        stored, values = _words_in_table(content, file, renamed=given is not None)
         vectors = _phasors(values, unit, str(file))
     else:
-        stored, vectors = _words_in_arrays(content, unit, file)
+        stored, vectors = content.names, _words_in_arrays(content, given, unit, file)
     try:
-        return named_rows(stored if names is None else names, vectors)
+        return named_rows(stored if given is None else cast("list[str]", given), vectors)
     except InvalidValueError as error:
         raise InvalidValueError(f"{file}: {error}") from None
 
 
-def _content(path: Path) -> Table | dict[str, NDArray[Any]]:
+def _file_and_array(path: str | os.PathLike[str], array: object) -> tuple[Path, str | None]:
+    """A colon starts the name of an array, unless a file has it in its own name."""
+    if not isinstance(array, str | None):
+        raise InvalidValueError(f"array is {brief(array)}. Give the name of an array in the file.")
+    whole = as_path(path)
+    text = str(whole)
+    for colon in [] if os.path.lexists(text) else reversed(list(re.finditer(":", text))):
+        file, name = text[: colon.start()], text[colon.end() :].replace(os.sep, "/")
+        if name and os.path.lexists(file):
+            if array not in (None, name):
+                raise InvalidValueError(f"{text} names one array, and array= another. Name one.")
+            return Path(file), name
+    return whole, array
+
+
+def _content(path: Path, request: Request) -> Table | Selection:
     """The first bytes tell the format, since a suffix can be wrong."""
     with opened(path) as file:
         start = file.read(len(NPY_MAGIC))
-        if start == NPY_MAGIC:
-            return {"vectors": read_npy(path)}
-        if start.startswith(ZIP_MAGIC):
-            return read_npz(path)
-        if path.suffix.lower() in (".npy", ".npz"):
+        # A word may start with "PK", but not with the control characters that follow in an archive.
+        if start.startswith(ZIP_MAGIC) and start[2:3] < b"\t":
+            return select_from_npz(path, request)
+        if start != NPY_MAGIC and (file_format := quarantine.format_of(file)):
+            return quarantine.selected(file, file_format, request)
+        if start != NPY_MAGIC and path.suffix.lower() in (".npy", ".npz"):
             raise FileError(
                 f"{path} is not a NumPy file, and a pickle is never loaded. "
                 "Write it with numpy.save or numpy.savez or, if it is text, name it .csv."
             )
-        return read_table(path)
+    if (name := request.array or request.name_array) is not None:
+        raise InvalidValueError(
+            f"{path} has no named arrays, so {brief(name)} chooses none. "
+            "Give the file alone, and any names of words as a list."
+        )
+    if start == NPY_MAGIC:
+        return Selection({"vectors": read_npy(path)})
+    lines = read_lines(path)
+    return read_embeddings(lines, path) or read_table(lines, path)
 
 
 def _phasors(values: NDArray[Any], unit: str | None, what: str) -> Complex:
@@ -115,7 +151,7 @@ def _words_in_table(
         elif not renamed:
             raise FileError(
                 f"{path}: the headings {brief(table.column_names)} may name words or elements. "
-                "Put each word in a row that starts with its name, or pass names= for the rows."
+                "Put the name of each row in a column headed 'word', or pass names= for the rows."
             )
     for name in [] if renamed else names or []:
         if NOT_UTF8 in name:
@@ -127,19 +163,22 @@ def _words_in_table(
 
 
 def _words_in_arrays(
-    arrays: dict[str, NDArray[Any]], unit: str | None, path: Path
-) -> tuple[list[str] | None, Complex]:
-    if arrays.keys() == {"names", "vectors"} and arrays["names"].dtype.kind in "SU":
-        listed = arrays["names"].ravel().tolist()
-        names = [n.decode(errors="replace") if isinstance(n, bytes) else n for n in listed]
-        return names, _phasors(arrays["vectors"], unit, str(path))
-    shapes = {array.shape for array in arrays.values()}
-    if len(arrays) == 1 and (arrays.keys() == {"vectors"} or len(min(shapes)) == 2):
-        return None, _phasors(arrays.popitem()[1], unit, str(path))
-    if len(shapes) != 1 or len(min(shapes)) != 1:
-        raise FileError(
-            f"{path} holds arrays of the shapes {brief(sorted(shapes))}. Save one vector for each "
-            "word, all of one length, or the two arrays 'names' and 'vectors'."
+    selection: Selection, given: list[object] | None, unit: str | None, path: Path
+) -> Complex:
+    arrays = selection.arrays
+    if selection.one_each:
+        return np.array(
+            [_phasors(row, unit, f"{path}: the word {brief(name)}") for name, row in arrays.items()]
         )
-    rows = [_phasors(row, unit, f"{path}: the word {brief(name)}") for name, row in arrays.items()]
-    return list(arrays), np.array(rows)
+    (values,) = arrays.values()
+    # MATLAB programs often keep a word in each column.
+    is_matlab = path.suffix.lower() == ".mat"
+    names = given if given is not None and is_matlab else selection.names
+    if values.ndim == 2 and names is not None and len(values) != len(names) == values.shape[1]:
+        values = values.T
+    elif values.ndim == 2 and names is None and is_matlab and len(values) > values.shape[1]:
+        warn(
+            f"{path} was read as {len(values):,} words of {values.shape[1]:,} dimensions. Pass "
+            "names= with a name for each word, be they its rows or its columns."
+        )
+    return _phasors(values, unit, str(path))

@@ -10,7 +10,7 @@ from typing import NamedTuple
 from ..errors import FileError, brief
 from ..limits import Limit
 from .array_files import opened
-from .cells import is_missing, is_number, tidy
+from .cells import is_missing, is_number, label_of, tidy
 
 # Text takes many times the memory of the array that it stands for.
 CSV_SIZE = Limit(256 * 2**20, "bytes of CSV", "Use a .npy or .npz file.")
@@ -24,20 +24,40 @@ _MARKS = (
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
 _SEPARATORS = ";\t|, "
+_OUR_HEADER = re.compile(r"word(,e\d+)+")
+#: Stands for bytes that cannot be decoded. As a lone surrogate, it is in no text that can.
+NOT_UTF8 = "\udcff"
+codecs.register_error("portable_fhrr.mark", lambda error: (NOT_UTF8, getattr(error, "end", 0)))
 
 
 class Row(NamedTuple):
     line: int
     cells: list[str]
+    #: The cells before they were tidied.
+    written: list[str]
+
+    @property
+    def extent(self) -> tuple[int, int]:
+        """The first and the last column that hold anything, be it a label of spaces."""
+        filled = [k for k, cell in enumerate(self.cells) if cell or label_of(self.written[k])]
+        return filled[0], filled[-1]
 
 
-def read_rows(path: Path) -> tuple[list[Row], str]:
-    """The rows that hold anything, and the separator."""
+def column(rows: Sequence[Row], k: int) -> list[str]:
+    return [row.cells[k] if k < len(row.cells) else "" for row in rows]
+
+
+def read_lines(path: Path) -> list[str]:
     with opened(path) as file:
         CSV_SIZE.check(path.stat().st_size, str(path))
         text = _decoded(file.read(), path).replace("\r\n", "\n").replace("\r", "\n")
     CSV_CELLS.check(text.count("\n"), str(path))
-    lines = ["" if _is_comment(line) else line for line in text.split("\n")]
+    return text.split("\n")
+
+
+def split_rows(text: Sequence[str], path: Path) -> tuple[list[Row], str]:
+    """The rows that hold anything, and the separator."""
+    lines = ["" if _is_comment(line) else line for line in text]
     if declared := re.fullmatch(r'"?sep=([^\w"])"?[,;\t]*', lines[0], re.IGNORECASE):
         lines[0] = ""
     try:
@@ -57,11 +77,11 @@ def _decoded(data: bytes, path: Path) -> str:
         even, odd = data[0:200:2].count(0), data[1:200:2].count(0)
         if max(even, odd) > len(data[:200]) / 4:
             encoding = "utf-16-le" if odd > even else "utf-16-be"
-    text = data.decode(encoding, errors="replace")
+    text = data.decode(encoding, errors="portable_fhrr.mark")
     if "\0" in text or data.startswith(b"\x80"):  # the second is how a pickle starts
         raise FileError(
-            f"{path} is neither text nor a NumPy file. Save it as CSV, .npy or .npz; "
-            "workbooks and pickles are not read."
+            f"{path} is neither text nor a NumPy, MATLAB or HDF5 file. Save it as one of these; "
+            "workbooks, pickles and word2vec's binary files are not read."
         )
     return text
 
@@ -75,12 +95,14 @@ def _is_comment(line: str) -> bool:
 
 def _split(lines: Sequence[str], separator: str) -> list[Row]:
     reader = csv.reader((f"{line}\n" for line in lines), delimiter=separator, skipinitialspace=True)
-    rows = (Row(reader.line_num, [tidy(cell) for cell in cells]) for cells in reader)
+    rows = (Row(reader.line_num, [tidy(cell) for cell in cells], cells) for cells in reader)
     return [row for row in rows if any(row.cells)]
 
 
 def _separator(lines: Sequence[str], path: Path) -> str:
     """The one that makes most sense of the last lines, where no title can mislead."""
+    if _OUR_HEADER.fullmatch(lines[0]):  # nor can a label that is full of other marks
+        return ","
     sample = [line[:2000] for line in lines if re.search(r"(?i)\d|\b(i|j|nan)\b", line)][-8:]
     splits = {mark: _numbers(sample, mark) for mark in _SEPARATORS}
     if any("\t" in line or ";" in line for line in sample):

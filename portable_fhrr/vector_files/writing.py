@@ -3,6 +3,7 @@
 import os
 from collections.abc import Mapping
 from itertools import chain
+from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -10,10 +11,12 @@ from numpy.typing import ArrayLike
 from ..arrays import Complex
 from ..atomic import as_path, replacing
 from ..errors import InvalidValueError
-from ..spreadsheet import as_text, write_rows
+from ..spreadsheet import write_rows
 from ..vectors import as_vectors
 from ..vocabulary import Vocabulary
+from .cells import cell_of
 from .rows import CSV_CELLS
+from .table import TOTALS
 from .units import check_unit, to_phases
 
 
@@ -30,7 +33,7 @@ def write_vectors(
 
 
 def write_vocabulary(
-    words: Mapping[str, ArrayLike], path: str | os.PathLike[str], unit: str | None = None
+    words: Mapping[Any, ArrayLike], path: str | os.PathLike[str], unit: str | None = None
 ) -> None:
     """The words with their names, as `.npz` or `.csv`. With a unit, as phases."""
     checked = words if isinstance(words, Vocabulary) else Vocabulary(words)
@@ -61,7 +64,7 @@ def _write(
             # A lone column would read as one vector, so its rows are labelled too.
             labels = names or [f"step {k + 1}" for k in range(len(rows))]
             header = ["word" if names else "step", *(f"e{k}" for k in range(rows.shape[1]))]
-            body = ([as_text(label), *line] for label, line in zip(labels, lines, strict=True))
+            body = ([_label(label), *line] for label, line in zip(labels, lines, strict=True))
             write_rows(draft, chain([header], body), labels)
             return
         with draft.open("wb") as file:
@@ -71,6 +74,11 @@ def _write(
                 np.savez(file, vectors=values)
             else:
                 np.savez(file, names=np.array(names), vectors=values)
+
+
+def _label(name: str) -> str:
+    """A word that is called "sum" must not pass for a row of totals."""
+    return f"'{name}" if name.lower() in TOTALS else cell_of(name)
 
 
 def _cell(value: complex | float) -> str:

@@ -100,6 +100,39 @@ def test_nothing_is_unpickled(tmp_path, name, read):
     assert (tmp_path / "ran").exists()
 
 
+def test_holovec_codebooks(tmp_path):
+    np.savez(tmp_path / "new.npz", format_version=1, labels=["a b", "7"], matrix=VECTORS)
+    assert read_vocabulary(tmp_path / "new.npz") == pf.Vocabulary(
+        {"a b": VECTORS[0], 7: VECTORS[1]}
+    )
+    bait = np.array([MakesFolder(tmp_path / "ran"), "b"])
+    np.savez(old := tmp_path / "old.npz", labels=bait, matrix=VECTORS)
+    np.testing.assert_array_equal(read_vectors(old), VECTORS)
+    assert list(read_vocabulary(old, names=["a", "b"])) == ["a", "b"]
+    with pytest.raises(pf.FHRRError, match=r"'labels' holds pickled.*names="):
+        read_vocabulary(old)
+    assert not (tmp_path / "ran").exists()
+
+
+def test_one_of_several_arrays_is_chosen(tmp_path):
+    path = tmp_path / "run:1.npz"
+    np.savez(path, keys=VECTORS, values=-VECTORS, short=["a", "b"], long=["A", "B"])
+    with pytest.raises(pf.FHRRError, match=r"\['keys', 'values'.*array='keys'.*npz:keys"):
+        read_vectors(path)
+    np.testing.assert_array_equal(read_vectors(path, array="values"), -VECTORS)
+    np.testing.assert_array_equal(read_vectors(f"{path}:keys"), VECTORS)
+    with pytest.raises(pf.FHRRError, match="names='short'"):
+        read_vocabulary(path, array="values")
+    assert list(read_vocabulary(f"{path}:values", names="long")) == ["A", "B"]
+    with pytest.raises(pf.FHRRError, match="Did you mean 'values'"):
+        read_vectors(f"{path}:value")
+    with pytest.raises(pf.FHRRError, match="Name one"):
+        read_vectors(f"{path}:keys", array="values")
+    np.save(tmp_path / "v.npy", VECTORS)
+    with pytest.raises(pf.FHRRError, match="has no named arrays"):
+        read_vectors(tmp_path / "v.npy:keys")
+
+
 def declaring(shape, descr="<c16"):
     file = io.BytesIO()
     header = {"descr": descr, "fortran_order": False, "shape": shape}

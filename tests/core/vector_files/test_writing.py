@@ -1,5 +1,7 @@
 import numpy as np
 import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
 
 import portable_fhrr as pf
 from portable_fhrr.vector_files import (
@@ -37,11 +39,54 @@ def test_words_come_back_exactly(tmp_path, suffix):
         "bind(A, i)",
         "A/i",
     ]
-    words = pf.Vocabulary.random(names, 5, seed=1)
+    words = pf.Vocabulary.random(names, 5, seed=1, expressions=True)
     write_vocabulary(words, tmp_path / f"w{suffix}")
     assert read_vocabulary(tmp_path / f"w{suffix}") == words
     if suffix == ".csv":
         assert "\n'-A + i," in (tmp_path / "w.csv").read_text(encoding="utf-8")
+
+
+LABELS = [
+    *["7", "Ankle boot", "don't", " ", "007", "1e3", "TRUE", "=A1", "'quoted", "a,b", "-1", "1.5"],
+    *["caf\xe9", "cafe\u0301", "\u732b", "\u0645\u0631\u062d\u0628\u0627", "1990\u20132000"],
+    *["A ", " A", "#1", "#N/A", "None", "sum", '"', "a;=b", "a;'=b", "a\tb", "\ufffd", "\uff17"],
+]
+
+
+@pytest.mark.parametrize("suffix", [".npz", ".csv"])
+@pytest.mark.parametrize("unit", [None, "degrees"])
+@pytest.mark.parametrize("labels", [LABELS, range(10), [3, 1], ["1;2;3;4;5;6;7;8;9;10;11;12;13"]])
+def test_labels_come_back(tmp_path, suffix, unit, labels):
+    words = pf.Vocabulary.random(labels, 3, seed=1, expressions=False)
+    write_vocabulary(words, tmp_path / f"w{suffix}", unit)
+    found = read_vocabulary(tmp_path / f"w{suffix}", unit)
+    assert list(found) == [str(label) for label in labels]
+    np.testing.assert_allclose(found.vectors, words.vectors)
+
+
+@settings(max_examples=150)
+@given(
+    labels=st.lists(
+        st.text(" \t;,'\"=+-#.01eij(\u2212\u200b\xa0", min_size=1, max_size=6)
+        | st.sampled_from([*LABELS, "word", "e0", "nan", "Total"]),
+        min_size=1,
+        max_size=4,
+        unique=True,
+    ),
+    dimensions=st.integers(1, 3),
+)
+def test_any_label_survives_csv(tmp_path_factory, labels, dimensions):
+    path = tmp_path_factory.getbasetemp() / "labels.csv"
+    words = pf.Vocabulary.random(labels, dimensions, seed=1, expressions=False)
+    write_vocabulary(words, path)
+    assert read_vocabulary(path) == words
+
+
+def test_labels_stay_text_in_a_spreadsheet(tmp_path):
+    labels = ["7", "007", "1e3", "TRUE", "=A1", "'quoted", "-1", "@x", "MAR1"]
+    write_vocabulary({label: [1j] for label in labels}, tmp_path / "w.csv")
+    lines = (tmp_path / "w.csv").read_text().splitlines()[1:]
+    assert [line.partition(",")[0] for line in lines] == [f"'{label}" for label in labels]
 
 
 def test_a_refused_write_leaves_the_old_file(tmp_path):
