@@ -18,7 +18,7 @@ Complex = NDArray[np.complex128]
 Floats = NDArray[np.float64]
 Ints = NDArray[np.int64]
 
-#: NumPy 1 has no more axes than this, and a list that holds itself has no end.
+#: A list that holds itself has no end.
 _MAX_NESTING = 32
 
 
@@ -36,7 +36,7 @@ def _converted(value: Any, depth: int) -> NDArray[Any]:
         return _from_list(value, depth)
     if _is_instance(value, "numpy.ma", "MaskedArray") and np.ma.is_masked(value):
         missing: Any = np.nan if value.dtype.kind in "biufc" else None
-        return np.where(np.ma.getmaskarray(value), missing, np.asarray(value))
+        return np.where(value.mask, missing, np.asarray(value))
     if _is_instance(value, "torch", "Tensor"):
         return _from_torch(value)
     if _is_instance(value, "scipy.sparse", "sparray", "spmatrix"):
@@ -48,6 +48,8 @@ def _converted(value: Any, depth: int) -> NDArray[Any]:
         array = np.asarray(value)
     except (TypeError, ValueError, RuntimeError):
         return _objects([value]).reshape(())
+    if array.dtype.kind == "V" and np.can_cast(array.dtype, np.float32):
+        return array.astype(np.float32)  # the bfloat16 of JAX and TensorFlow
     if array.dtype == object and array.ndim and _is_instance(value, "pandas"):
         return np.where(sys.modules["pandas"].isna(array), np.array(None), array)
     return array

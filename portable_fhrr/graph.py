@@ -4,18 +4,18 @@ from __future__ import annotations
 
 from dataclasses import dataclass, field
 from functools import cached_property
-from typing import TYPE_CHECKING, Literal, TypeVar
+from typing import TYPE_CHECKING, Literal
 
 import numpy as np
 from numpy.typing import NDArray
 
 from .arrays import Complex, Floats, Ints
+from .read_only import ReadOnlyArrays, Scalar, read_only
 
 if TYPE_CHECKING:
     from .neurons import Neuron
 
 Wiring = Literal["one-to-one", "permuted", "dense"]
-Scalar = TypeVar("Scalar", bound=np.generic)
 
 
 def routed(values: NDArray[Scalar], index: Ints | None) -> NDArray[Scalar]:
@@ -38,7 +38,7 @@ class Population:
 
 
 @dataclass(frozen=True, eq=False)
-class Projection:
+class Projection(ReadOnlyArrays):
     """An edge: synapses from `pre` onto one port of `post`.
 
     Weights are never negative and delays are in cycles, in [0, 1). Together they stand for the
@@ -63,12 +63,12 @@ class Projection:
     @cached_property
     def gain(self) -> Complex:
         """The complex weights."""
-        return np.asarray(self.weight * np.exp(2j * np.pi * self.delay))
+        return read_only(self.weight * np.exp(2j * np.pi * self.delay))
 
     @cached_property
     def total_weight(self) -> Floats:
         """The weight that converges on each cell of `post`."""
-        return self.weight.sum(axis=1) if self.weight.ndim else self.weight
+        return read_only(self.weight.sum(axis=1)) if self.weight.ndim else self.weight
 
     def transmit(self, vector: Complex) -> Complex:
         """What each cell of `post` receives when `pre` holds `vector`, in algebra."""
@@ -91,7 +91,7 @@ class Projection:
 
 
 @dataclass(frozen=True, eq=False)
-class Tap:
+class Tap(ReadOnlyArrays):
     """A vector as it is read off a population: element k is cell k, or cell `index[k]`."""
 
     population: str

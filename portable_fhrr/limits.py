@@ -1,8 +1,9 @@
 """Limits on size, checked before anything is allocated, and checks of plain numbers."""
 
 import math
+from decimal import Decimal
 from numbers import Integral, Real
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from .errors import InvalidValueError, brief
 
@@ -36,10 +37,34 @@ LARGEST_EXPONENT = 1e6
 LARGEST_WEIGHT = 1e100
 FREQUENCIES = (1e-3, 1e6)
 
+#: Where astropy, quantities or pint, and Brian2 keep a number's unit.
+_UNIT_ATTRIBUTES = ("unit", "units", "dimensions")
+
+
+def holds_one_value(value: object) -> bool:
+    """Whether it is some library's scalar, or an array of one element, as MATLAB's numbers are."""
+    shape = getattr(value, "shape", None)
+    return isinstance(shape, tuple) and all(length == 1 for length in shape)
+
+
+def _real(value: object) -> Real | float | None:
+    """The number that the value stands for. A truth value is none, and nor is one with a unit."""
+    if holds_one_value(value):
+        from .arrays import to_numpy  # it needs the limits
+
+        array = to_numpy(value)
+        has_unit = any(hasattr(value, name) for name in _UNIT_ATTRIBUTES)
+        value = array.item() if array.dtype.kind in "iufO" and not has_unit else None
+    if isinstance(value, Decimal) and value.is_finite():
+        return float(value)
+    return value if isinstance(value, Real) and not isinstance(value, bool) else None
+
 
 def whole_number(value: object, what: str, least: int | None = 1) -> int:
-    if isinstance(value, Integral) and not isinstance(value, bool):
-        number = int(value)
+    real: Any = _real(value)
+    # Past 2**53, a float may be the rounding of another whole number.
+    if isinstance(real, Integral) or (real is not None and abs(real) <= 2**53 and real % 1 == 0):
+        number = int(real)
         if least is None or number >= least:
             return number
     bound = "" if least is None else f" of {least} or more"
@@ -47,8 +72,8 @@ def whole_number(value: object, what: str, least: int | None = 1) -> int:
 
 
 def real_number(value: object, what: str, least: float, most: float) -> float:
-    if isinstance(value, Real) and not isinstance(value, bool):
-        number = math.inf if isinstance(value, int) and abs(value) > 1e300 else float(value)
+    if (real := _real(value)) is not None:
+        number = math.inf if isinstance(real, int) and abs(real) > 1e300 else float(real)
         if least <= number <= most:
             return number
     raise InvalidValueError(f"{what} is {brief(value)}. Give a number from {least:g} to {most:g}.")

@@ -5,14 +5,16 @@ from __future__ import annotations
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from types import MappingProxyType
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any, Self
 
+import numpy as np
 from numpy.typing import ArrayLike
 
 from . import limits, neurons
 from .arrays import Complex
-from .errors import InvalidValueError, brief, unknown_name
+from .errors import InvalidValueError, brief, unknown_name, warn
 from .graph import Population, Projection, Tap
+from .read_only import protect_arrays
 from .signals import Signal
 from .space import Space
 from .stimulus import Stimulus, stimulus_of, vector_of
@@ -50,8 +52,12 @@ class Network:
     """Inputs, constants and states, the operations on them, and named outputs.
 
     `frequency` is that of the cycle, in Hz. `steps` is the length of a run that neither the inputs
-    nor the caller set.
+    nor the caller set. These and `vocabulary` may be assigned later, which changes no result.
     """
+
+    #: Whether its tables are still those of a result's network, to be copied before any change.
+    _borrowed = False
+    _vocabulary: Vocabulary | None = None
 
     def __init__(
         self,
@@ -68,11 +74,9 @@ class Network:
         if dimensions is None and vocabulary is not None:
             dimensions = vocabulary.dimensions
         self.dimensions = limits.dimension_count(dimensions)
-        if vocabulary is not None:
-            require_dimensions(vocabulary.dimensions, self.dimensions, "The vocabulary")
-        self.vocabulary: Vocabulary | None = vocabulary
-        self.frequency = limits.real_number(frequency, "frequency (Hz)", *limits.FREQUENCIES)
-        self.steps = None if steps is None else limits.step_count(steps)
+        self.vocabulary = vocabulary
+        self.frequency = frequency
+        self.steps = steps
         #: The name of the clock population, once a clean-up or a state has needed one.
         self.clock: str | None = None
         self._populations: dict[str, Population] = {}
@@ -139,6 +143,7 @@ class Network:
         )
         if decode is None:
             decode = self._decoder_for(answer)
+        self._own_tables()
         self._outputs[name] = Output(answer._closed, decode)
 
     def signal(self, name: str) -> Signal:
@@ -150,6 +155,44 @@ class Network:
         if name not in named:
             raise unknown_name("output, input or state", name, [*self._outputs, *named])
         return self._signal(Tap(name))
+
+    @property
+    def dimensions(self) -> int:
+        """Those of each new input, constant and state that names no others."""
+        return self._dimensions
+
+    @dimensions.setter
+    def dimensions(self, count: int) -> None:
+        self._dimensions = limits.dimension_count(count)
+
+    @property
+    def vocabulary(self) -> Vocabulary | None:
+        return self._vocabulary
+
+    @vocabulary.setter
+    def vocabulary(self, words: Vocabulary | Mapping[str, ArrayLike] | None) -> None:
+        if words is not None:
+            words = words if isinstance(words, Vocabulary) else Vocabulary(words)
+            require_dimensions(words.dimensions, self.dimensions, "The vocabulary")
+            if self._vocabulary is not None and self._populations:
+                _warn_of_redefinition(self._vocabulary, words)
+        self._vocabulary = words
+
+    @property
+    def frequency(self) -> float:
+        return self._frequency
+
+    @frequency.setter
+    def frequency(self, hertz: float) -> None:
+        self._frequency = limits.real_number(hertz, "frequency (Hz)", *limits.FREQUENCIES)
+
+    @property
+    def steps(self) -> int | None:
+        return self._steps
+
+    @steps.setter
+    def steps(self, count: int | None) -> None:
+        self._steps = None if count is None else limits.step_count(count)
 
     @property
     def period(self) -> float:
@@ -216,6 +259,34 @@ class Network:
             f"({', '.join(self._inputs)}) -> ({', '.join(self._outputs)})>"
         )
 
+    def __copy__(self) -> Self:
+        """An independent network. It shares only populations and projections, which are frozen."""
+        twin = self._borrow()
+        twin._own_tables()
+        return twin
+
+    def __getstate__(self) -> dict[str, Any]:
+        return vars(self) | {"_graph": None}
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        for name, value in state.items():
+            setattr(self, name, value)
+        for default in filter(None, self._inputs.values()):
+            protect_arrays(default)
+
+    def _borrow(self) -> Self:
+        """A copy in constant time, of a network that will never change again."""
+        twin = object.__new__(type(self))
+        vars(twin).update(vars(self), _graph=None, _wiring=Wiring(twin), _borrowed=True)
+        return twin
+
+    def _own_tables(self) -> None:
+        if self._borrowed:
+            self._populations = dict(self._populations)
+            self._afferents = {name: list(each) for name, each in self._afferents.items()}
+            self._inputs, self._outputs = dict(self._inputs), dict(self._outputs)
+            self._borrowed = False
+
     def _add(self, populations: Sequence[Population], projections: Sequence[Projection]) -> None:
         """Add them all or, past a limit, none."""
         sizes = {population.name: population.size for population in populations}
@@ -225,6 +296,7 @@ class Network:
         )
         culprit = next(iter(sizes)) if sizes else projections[0].post
         self._require_room(culprit, len(sizes), sum(sizes.values()), synapses)
+        self._own_tables()
         for population in populations:
             self._populations[population.name] = population
             self._afferents[population.name] = []
@@ -280,6 +352,16 @@ class Network:
             raise InvalidValueError(f"The {kind}'s name is {brief(name)}. Give one line of text.")
         if name in taken:
             raise InvalidValueError(f"The name {name!r} is taken. Give this {kind} another.")
+
+
+def _warn_of_redefinition(old: Vocabulary, new: Vocabulary) -> None:
+    changed = [name for name in old if name in new and not np.array_equal(old[name], new[name])]
+    if changed:
+        warn(
+            f"The new vocabulary gives other vectors to {brief(changed)}, but the network's "
+            "constants, defaults and outputs keep the old ones. To replace words throughout, "
+            "build the network again."
+        )
 
 
 def require_complete(network: object) -> None:

@@ -13,10 +13,11 @@ from typing import ClassVar
 
 from . import algebra
 from .arrays import Complex, Floats
+from .read_only import ReadOnlyArrays
 
 
 @dataclass(frozen=True, eq=False)
-class Neuron:
+class Neuron(ReadOnlyArrays):
     """The base of all neuron types."""
 
     kind: ClassVar[str]

@@ -3,6 +3,7 @@
 from collections.abc import Iterable
 
 from . import limits, neurons
+from .arrays import to_numpy
 from .errors import InvalidValueError, brief, unknown_name
 from .network import Network
 
@@ -20,11 +21,15 @@ def to_record(network: Network, record: str | Iterable[str] | None, steps: int) 
     known = carriers(network)
     if not isinstance(record, str | Iterable | None):
         raise InvalidValueError(f'record is {brief(record)}. Give "all", or a list of names.')
+    if not isinstance(record, str) and hasattr(record, "shape"):
+        record = to_numpy(record).ravel().tolist()
     if isinstance(record, str):
         record = known if record == "all" else [record]
     wanted = {output.tap.population for output in network.outputs.values()}
     recordable = set(known)
     for name in () if record is None else record:
+        if not isinstance(name, str):
+            raise InvalidValueError(f'record holds {brief(name)}. Give "all", or a list of names.')
         if name in recordable:
             wanted.add(name)
         elif name not in network.outputs:

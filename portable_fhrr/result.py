@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import copy
 import os
 from collections.abc import Iterator, Mapping
 from typing import Any, TypeVar
@@ -14,6 +15,7 @@ from .backend import Recording, Spikes, Timing
 from .errors import InvalidValueError, unknown_name
 from .graph import Tap
 from .network import Network, Output
+from .read_only import protect_arrays
 from .space import Space
 from .stimulus import Stimulus
 from .vocabulary import Vocabulary
@@ -24,7 +26,8 @@ Decoder = TypeVar("Decoder", Vocabulary, Space)
 class Answers(Mapping[str, Complex]):
     """Maps each output's name to its vectors, of shape (steps, dimensions).
 
-    The name of a recorded population works wherever that of an output does.
+    The name of a recorded population works wherever that of an output does. The answers are a
+    snapshot: they keep their own copy of the network, and hand out only copies.
     """
 
     #: What gave these answers.
@@ -37,14 +40,26 @@ class Answers(Mapping[str, Complex]):
         steps: int,
         vectors: Mapping[str, Complex],
     ) -> None:
-        self.network = network
+        self._network = copy.copy(network)
         self.steps = steps
-        self._stimuli = stimuli
+        self._stimuli = dict(stimuli)
         self._outputs = dict(network.outputs)
         self._vectors = dict(vectors)
         self._positions: dict[str, Floats] = {}
         #: The populations that were kept.
         self.recorded = tuple(vectors)
+
+    @property
+    def network(self) -> Network:
+        """A new copy of the network as it was run."""
+        return self._network._borrow()
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        vars(self).update(state)
+        if "network" in state:  # as the first release pickled it
+            self._network = copy.copy(vars(self).pop("network"))
+        for stimulus in self._stimuli.values():
+            protect_arrays(stimulus)
 
     def __getitem__(self, name: str) -> Complex:
         tap = self._output(name).tap
@@ -110,11 +125,11 @@ class Answers(Mapping[str, Complex]):
             return self._outputs[name]
         if name not in self.recorded:
             error = unknown_name("output", name, self._outputs)
-            if name in self.network.populations:
+            if name in self._network.populations:
                 error = type(error)(f'{name!r} was not recorded. Run with record="all".')
             raise error
-        fits = self.network.populations[name].size == self.network.dimensions
-        return Output(Tap(name), self.network.vocabulary if fits else None)
+        fits = self._network.populations[name].size == self._network.dimensions
+        return Output(Tap(name), self._network.vocabulary if fits else None)
 
     def _decoder(self, name: str, kind: type[Decoder]) -> Decoder:
         decoder = self._output(name).decode
@@ -150,7 +165,7 @@ class Result(Answers):
     @property
     def period(self) -> float:
         """The length of a cycle, in ms."""
-        return self.network.period
+        return self._network.period
 
     @property
     def step_times(self) -> Floats:
@@ -177,15 +192,18 @@ class Result(Answers):
 
         return to_neo(self)
 
-    def save(self, path: str | os.PathLike[str]) -> None:
-        """Write the spikes in the format that the suffix names."""
+    def save(self, path: str | os.PathLike[str], *, keys: str = "names") -> None:
+        """Write the spikes in the format that the suffix names.
+
+        With `keys="graph"`, a NIR recording has the node keys of the network's own NIR file.
+        """
         from .result_files import save_result
 
-        save_result(self, path)
+        save_result(self, path, keys)
 
     def _population(self, name: str) -> Complex:
         if name not in self._vectors:
-            spikes, size = self._recording.spikes[name], self.network.populations[name].size
+            spikes, size = self._recording.spikes[name], self._network.populations[name].size
             self._vectors[name] = decoding.decode(
                 spikes, size, self.timing, self.steps, self.period
             )

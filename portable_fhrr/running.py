@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import copy
 from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass, replace
 from typing import TYPE_CHECKING
@@ -39,6 +40,13 @@ def run(
     return warn_of_faults(prepare(network, inputs, backend, steps, record).run(progress))
 
 
+def require_callable(progress: object) -> None:
+    if progress is not None and not callable(progress):
+        raise InvalidValueError(
+            f"progress is {brief(progress)}. Give a function of the fraction that is done."
+        )
+
+
 def warn_of_faults(result: Result) -> Result:
     if result.faults:
         warn(
@@ -58,10 +66,7 @@ class Prepared:
     job: Job
 
     def run(self, progress: Callable[[float], None] | None = None) -> Result:
-        if progress is not None and not callable(progress):
-            raise InvalidValueError(
-                f"progress is {brief(progress)}. Give a function of the fraction that is done."
-            )
+        require_callable(progress)
         require_ready(self.backend)
         job = self.job if progress is None else replace(self.job, progress=progress)
         name = self.backend.name
@@ -77,6 +82,7 @@ def prepare(
     record: str | Iterable[str] | None,
 ) -> Prepared:
     require_complete(network)
+    network = copy.copy(network)  # a callback or another thread may change it during the run
     chosen = as_backend(backend)
     stimuli, count = resolve(network, inputs, steps)
     names = to_record(network, record, count)
@@ -101,7 +107,6 @@ def checked(recording: Recording, network: Network, names: Iterable[str], origin
                 f"{origin} gave a recording of {name!r} that cannot be read: it must pair cells "
                 f"from 0 to {size - 1} with finite times. Run it again."
             )
-        spikes[name] = Spikes(
-            indices.astype(np.int64, copy=False), times.astype(np.float64, copy=False)
-        )
+        # These are copies, since a backend may fill the same buffers in its next run.
+        spikes[name] = Spikes(indices.astype(np.int64), times.astype(np.float64))
     return Recording(spikes, tuple(recording.faults))

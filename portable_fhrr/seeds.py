@@ -33,7 +33,7 @@ def generator(seed: Seed) -> Generator:
 
 
 def separate_generator(seed: Seed) -> Generator:
-    """One whose draws are unrelated to those of `generator` from an equal seed."""
+    """Apart from `generator`, so that one seed gives a space that is unrelated to its words."""
     if isinstance(seed, Generator | BitGenerator | RandomState):
         # Spawning ignores a generator's state, which may be all that tells two of them apart.
         return np.random.default_rng(generator(seed).integers(2**32, size=4))

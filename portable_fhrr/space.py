@@ -10,9 +10,10 @@ from numpy.typing import ArrayLike
 
 from . import algebra, limits
 from .arrays import Complex, Floats
-from .errors import InvalidValueError, brief
-from .vectors import as_array_of_vectors, as_numbers, as_vectors
-from .vocabulary import generator
+from .errors import InvalidValueError, brief, warn
+from .read_only import ReadOnlyArrays
+from .seeds import Seed, separate_generator
+from .vectors import as_array_of_vectors, as_numbers, as_vectors, flattened, is_column
 
 #: In radians: how far the fastest element turns between the points at which a search starts.
 _SEARCH_TURN = np.pi / 4
@@ -20,7 +21,7 @@ _SEARCH_TURN = np.pi / 4
 _SEARCH_STARTS = 8
 
 
-class Space:
+class Space(ReadOnlyArrays):
     """Encodes the point (x, y, ...) as `X**x * Y**y * ...`.
 
     `bases` is one vector, or one for each axis. `bounds` is `(low, high)` for every axis, or one
@@ -34,6 +35,7 @@ class Space:
                 f"Space: the bases, of shape {vectors.shape}, cannot be used. "
                 "Give one vector for each axis, with no silent element."
             )
+        _warn_if_transposed(vectors, "Space: the bases")
         self._define(algebra.principal_phase(vectors), bounds)
 
     @classmethod
@@ -45,19 +47,24 @@ class Space:
                 f"Space: the phases {brief(phases)} cannot be used. "
                 "Give real numbers, of shape (axes, dimensions)."
             )
+        _warn_if_transposed(rates, "Space: the phases")
+        return cls._of(rates.real, bounds)
+
+    @classmethod
+    def _of(cls, phases: Floats, bounds: ArrayLike) -> Space:
         space = cls.__new__(cls)
-        space._define(rates.real, bounds)
+        space._define(phases, bounds)
         return space
 
     @classmethod
-    def random(cls, dimensions: int, bounds: ArrayLike, seed: int | None = None) -> Space:
+    def random(cls, dimensions: int, bounds: ArrayLike, seed: Seed = None) -> Space:
         """Bases of uniform random phases. There is an axis for each pair of bounds."""
         shape = (len(_as_bounds(bounds)), limits.dimension_count(dimensions))
         limits.VALUES.check(math.prod(shape), "Space")
-        return cls.from_phases(_stream(seed).uniform(-np.pi, np.pi, shape), bounds)
+        return cls._of(separate_generator(seed).uniform(-np.pi, np.pi, shape), bounds)
 
     @classmethod
-    def hexagonal(cls, dimensions: int, bounds: ArrayLike, seed: int | None = None) -> Space:
+    def hexagonal(cls, dimensions: int, bounds: ArrayLike, seed: Seed = None) -> Space:
         """A plane whose elements come in threes, as grid cells do: waves 120 degrees apart.
 
         Each three has its own wavelength and a random bearing, so similarity falls alike in every
@@ -67,12 +74,12 @@ class Space:
         modules = math.ceil(size / (axes + 1))
         limits.VALUES.check(modules * axes * (axes + 1), "Space")
         corners = np.linalg.svd(np.ones((1, axes + 1))).Vh[1:] * math.sqrt(1 + 1 / axes)
-        q, r = np.linalg.qr(_stream(seed).normal(size=(modules, axes, axes)))
+        q, r = np.linalg.qr(separate_generator(seed).normal(size=(modules, axes, axes)))
         bearings = q * np.sign(np.diagonal(r, axis1=1, axis2=2))[:, np.newaxis]
         # The waves fill a ball of radius pi evenly, so `power` of a base gives what `encode` does.
         radii = np.pi * ((np.arange(modules) + 0.5) / modules) ** (1 / axes)
         waves = radii[:, np.newaxis, np.newaxis] * bearings @ corners
-        return cls.from_phases(waves.swapaxes(0, 1).reshape(axes, -1)[:, :size], bounds)
+        return cls._of(waves.swapaxes(0, 1).reshape(axes, -1)[:, :size], bounds)
 
     def _define(self, phases: Floats, bounds: ArrayLike) -> None:
         pairs = _as_bounds(bounds)
@@ -111,6 +118,8 @@ class Space:
     def encode(self, points: ArrayLike) -> Complex:
         """The vector of a point, or of each of many. With one axis, a point is a number."""
         places = as_numbers(points, "Space: the point")
+        if is_column(places) and len(places) == self.axes:
+            places = flattened(places)
         if self.axes == 1 and (places.ndim < 2 or places.shape[-1] != 1):
             places = places[..., np.newaxis]
         if places.shape[-1:] != (self.axes,) or places.imag.any():
@@ -199,13 +208,17 @@ class Space:
         return f"<Space {ranges} in {self.dimensions} dimensions>"
 
 
-def _stream(seed: int | None) -> np.random.Generator:
-    """Apart from a vocabulary's, so that one seed gives bases that are unrelated to its words."""
-    return generator(seed).spawn(1)[0]
+def _warn_if_transposed(rows: Complex, what: str) -> None:
+    """With more axes than dimensions, points cannot be told apart."""
+    if len(rows) > rows.shape[1]:
+        warn(
+            f"{what} have the shape {rows.shape}, and were read as {len(rows)} axes. "
+            "If each column is an axis, transpose them."
+        )
 
 
 def _as_bounds(bounds: ArrayLike) -> Floats:
-    pairs = np.atleast_2d(as_numbers(bounds, "Space: the bounds"))
+    pairs = np.atleast_2d(flattened(as_numbers(bounds, "Space: the bounds")))
     well_formed = pairs.ndim == 2 and pairs.shape[1] == 2 and len(pairs) and not pairs.imag.any()
     if not well_formed or (pairs.real[:, 0] >= pairs.real[:, 1]).any():
         raise InvalidValueError(

@@ -9,7 +9,7 @@ from numbers import Number
 from typing import Generic, Protocol, Self, TypeVar
 
 from . import limits
-from .arrays import Complex, Ints
+from .arrays import Complex, Ints, to_numpy
 from .errors import InvalidValueError
 
 T = TypeVar("T")
@@ -33,6 +33,8 @@ class Sum(ABC, Generic[T]):
 
     # Makes `array * signal` come here, where NumPy would multiply element by element.
     __array_ufunc__ = None
+    # The same for pandas, whose highest priority is a DataFrame's 4000.
+    __pandas_priority__ = 5000
 
     def __init__(self, operations: Operations[T], terms: tuple[tuple[float, T], ...]) -> None:
         self._operations = operations
@@ -68,6 +70,12 @@ class Sum(ABC, Generic[T]):
     def _operand(self, other: object, verb: str) -> Self:
         return self._lift(self._check(other, f"{verb}: the other operand"))
 
+    def _is_number(self, other: object) -> bool:
+        """An array of one element is a number, unless it fits as a vector."""
+        if isinstance(other, Number):
+            return True
+        return limits.holds_one_value(other) and (self.dimensions > 1 or not to_numpy(other).ndim)
+
     def _scaled(self, factor: object) -> Self:
         scale = limits.weight(factor)
         terms = tuple((limits.weight(scale * weight), member) for weight, member in self._terms)
@@ -91,7 +99,7 @@ class Sum(ABC, Generic[T]):
         return other + -self
 
     def __mul__(self, other: object) -> Self:
-        if isinstance(other, Number):
+        if self._is_number(other):
             return self._scaled(other)
         operand = self._operand(other, "bind")
         (weight, a), (other_weight, b) = self._factor(), operand._factor()
@@ -100,7 +108,7 @@ class Sum(ABC, Generic[T]):
     __rmul__ = __mul__
 
     def __truediv__(self, other: object) -> Self:
-        if isinstance(other, Number):
+        if self._is_number(other):
             if (divisor := limits.weight(other)) == 0:
                 raise InvalidValueError("A vector is divided by 0. Give a weight that is finite.")
             return self._scaled(1 / divisor)

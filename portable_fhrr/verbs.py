@@ -10,7 +10,7 @@ from numpy.typing import ArrayLike
 
 from . import algebra, limits
 from .arrays import Complex, Floats
-from .errors import InvalidValueError, brief, warn
+from .errors import InvalidValueError, warn
 from .signals import Signal
 from .space import Space
 from .sums import Operations, Sum
@@ -20,7 +20,11 @@ from .vectors import (
     as_matrix,
     as_permutation,
     as_vectors,
+    as_weights,
+    flattened,
+    is_column,
     require_dimensions,
+    warn_of_column,
 )
 from .vocabulary import Vocabulary
 
@@ -33,7 +37,8 @@ if TYPE_CHECKING:
 class _Call:
     """The checked operands of one call. Nothing is added to a network until they are asked for."""
 
-    def __init__(self, verb: str, *values: object) -> None:
+    def __init__(self, verb: str, *values: object, dimensions: int | None = None) -> None:
+        """`dimensions` are those of the verb's other arguments, by which a column is known."""
         self._lead = next((value for value in values if isinstance(value, Sum)), None)
         check = as_vectors if self._lead is None else self._lead._check
         self._operands: list[Any] = [
@@ -41,7 +46,7 @@ class _Call:
         ]
         self.operations: Operations[Any] = algebra
         if self._lead is None:
-            _require_same_shape(verb, self._operands)
+            self._operands = _aligned(verb, self._operands, dimensions)
             self.dimensions: int = self._operands[0].shape[-1]
         else:
             self.operations, self.dimensions = self._lead._operations, self._lead.dimensions
@@ -55,7 +60,10 @@ class _Call:
         return value if self._lead is None else self._lead._of(value)
 
 
-def _require_same_shape(verb: str, arrays: Sequence[Complex]) -> None:
+def _aligned(verb: str, arrays: list[Complex], dimensions: int | None = None) -> list[Complex]:
+    """Arrays that broadcast together. A column as long as the other vectors is one of them."""
+    length = dimensions or max(array.shape[-1] for array in arrays)
+    arrays = [flattened(a) if is_column(a) and len(a) == length else a for a in arrays]
     shape = arrays[0].shape
     for number, array in enumerate(arrays[1:], 2):
         require_dimensions(array.shape[-1], shape[-1], f"{verb}: operand {number}")
@@ -66,6 +74,14 @@ def _require_same_shape(verb: str, arrays: Sequence[Complex]) -> None:
                 f"{verb}: operand {number} has the shape {array.shape}, which does not fit "
                 f"{shape}. Give single vectors, or sequences of one length."
             ) from None
+    return arrays
+
+
+def _row_length(table: object) -> int | None:
+    if isinstance(table, Vocabulary | Space):
+        return table.dimensions
+    shape = getattr(table, "shape", None)
+    return shape[-1] if isinstance(shape, tuple) and shape else None
 
 
 def _is_collection_of_vectors(value: object) -> bool:
@@ -134,13 +150,14 @@ def bundle(*xs: Operand, weights: ArrayLike | None = None) -> Any:
             "bundle(*vectors)."
         )
     call = _Call("bundle", *xs)
-    given: Any = [1.0] * len(xs) if weights is None else weights
-    factors = [limits.weight(weight) for weight in given] if np.iterable(given) else []
-    if len(factors) != len(xs):
-        raise InvalidValueError(
-            f"bundle: the weights {brief(weights)} do not match the {len(xs)} operands. "
-            "Give one weight for each."
-        )
+    factors = [1.0] * len(xs) if weights is None else as_weights(weights, len(xs))
+    if len(xs) == 1 and not isinstance(xs[0], Sum):
+        (only,) = call.operands()
+        if only.size > call.dimensions:
+            warn(
+                f"bundle: its one operand, of shape {only.shape}, was read as a sequence, so its "
+                "rows were not added. To bundle them, write bundle(*vectors)."
+            )
     for x in xs:
         if isinstance(x, Sum) and len(x._terms) == 1 and abs(x._terms[0][0]) not in (0, 1):
             warn("bundle: a number times an operand does not weight it here. Use weights=[...].")
@@ -154,6 +171,8 @@ def permute(a: ArrayLike, shift: Shift = 1) -> Complex: ...
 def permute(a: Operand, shift: Shift = 1) -> Any:
     """`out[k] = a[k + shift]`, around the end; for an index array, `out[k] = a[shift[k]]`."""
     call = _Call("permute", a)
+    if not isinstance(a, Sum):
+        warn_of_column(call.operands()[0], "permute: the operand")
     index = as_permutation(shift, call.dimensions)
     return call.result(call.operations.permute(call.operands()[0], index))
 
@@ -164,7 +183,7 @@ def transform(x: Signal, matrix: ArrayLike) -> Signal: ...
 def transform(x: ArrayLike, matrix: ArrayLike) -> Complex: ...
 def transform(x: Operand, matrix: ArrayLike) -> Any:
     """The phase of `matrix @ x`, silent where a row cancels. It may change the dimension."""
-    call = _Call("transform", x)
+    call = _Call("transform", x, dimensions=_row_length(matrix))
     gains = as_matrix(matrix, call.dimensions)
     return call.result(call.operations.transform(call.operands()[0], gains))
 
@@ -179,11 +198,11 @@ def cleanup(x: Operand, words: Words, threshold: float | None = None) -> Any:
     The default threshold is the level that a random vector passes once in 100.
     Given a `Space` for `words`, the answer is the point of the space that fits `x` best.
     """
-    call = _Call("cleanup", x)
-    if threshold is not None:
-        threshold = limits.real_number(threshold, "cleanup: the threshold", -1, 1)
     if isinstance(words, Mapping) and not isinstance(words, Vocabulary):
         words = Vocabulary(words)
+    call = _Call("cleanup", x, dimensions=_row_length(words))
+    if threshold is not None:
+        threshold = limits.real_number(threshold, "cleanup: the threshold", -1, 1)
     if isinstance(words, Space):
         from .space_cleanup import onto_space  # it is written in these verbs
 
@@ -195,6 +214,9 @@ def cleanup(x: Operand, words: Words, threshold: float | None = None) -> Any:
             limits.SYNAPSES.check(2 * table.size, "cleanup")  # before the table is even checked
         table = as_vectors(table, "cleanup: the table of words", call.dimensions)
         table = table.reshape(-1, call.dimensions)
+        plain = not isinstance(x, Sum) and not isinstance(words, Vocabulary)
+        if plain and call.operands()[0].shape == table.shape:  # two columns: a vector and a word?
+            warn_of_column(table, "cleanup: the table of words")
         level = chance_level(call.dimensions, len(table)) if threshold is None else threshold
         cleaned = call.result(call.operations.cleanup(call.operands()[0], table, level))
     if isinstance(cleaned, Signal) and isinstance(words, Vocabulary | Space):
@@ -210,6 +232,8 @@ def similarity(a: ArrayLike, b: ArrayLike) -> Any:
             "and compare the result."
         )
     arrays = [as_array_of_vectors(v, f"similarity: operand {k}") for k, v in enumerate((a, b), 1)]
-    _require_same_shape("similarity", arrays)
+    arrays = _aligned("similarity", arrays)
+    if all(map(is_column, arrays)):
+        warn_of_column(arrays[0], "similarity: each operand")
     mean: Floats = algebra.similarity(*arrays)
     return mean if mean.ndim else float(mean)

@@ -8,6 +8,7 @@ import numpy as np
 
 from portable_fhrr.backend import Backend, Job, Program, Recording, Status
 from portable_fhrr.network import Network
+from portable_fhrr.seeds import Seed
 
 from .. import custom
 from .engine import simulate
@@ -36,11 +37,11 @@ class Reference(Backend):
         loss: float = 0.0,
         dead: float = 0.0,
         rounding: int | None = None,
-        seed: int = 0,
+        seed: Seed = 0,
         intercept: Intercept | None = None,
     ) -> None:
         self._noise = Noise(jitter, loss, dead, rounding, seed, intercept)
-        if rounding is not None:
+        if (rounding := self._noise.rounding) is not None:
             self.resolution = max(self.resolution, 2 * np.pi / rounding)
             # Rounding can move a word's spike in the race, and then the inhibitor's.
             self.margin += 2 / rounding / custom.RACE_SLOPE

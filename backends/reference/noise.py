@@ -3,36 +3,41 @@
 from __future__ import annotations
 
 from collections.abc import Callable
-from dataclasses import dataclass
 
 import numpy as np
 
 from portable_fhrr import limits
-from portable_fhrr.arrays import Floats
+from portable_fhrr.arrays import Floats, to_numpy
 from portable_fhrr.cycle import wrap
 from portable_fhrr.errors import InvalidValueError, brief
+from portable_fhrr.seeds import Seed, generator
 
 Intercept = Callable[[str, int, Floats], Floats]
 Disturbance = Callable[[int, Floats], Floats]
 
 
-@dataclass(frozen=True)
 class Noise:
-    jitter: float
-    loss: float
-    dead: float
-    rounding: int | None
-    seed: int
-    intercept: Intercept | None
-
-    def __post_init__(self) -> None:
-        limits.real_number(self.jitter, "jitter (in cycles)", 0, 0.25)
-        limits.real_number(self.loss, "loss", 0, 1)
-        limits.real_number(self.dead, "dead", 0, 1)
-        limits.whole_number(self.seed, "seed", least=0)
-        if self.rounding is not None:
-            steps = limits.whole_number(self.rounding, "rounding (steps a cycle)")
-            limits.real_number(steps, "rounding (steps a cycle)", 1, 1e9)
+    def __init__(
+        self,
+        jitter: float,
+        loss: float,
+        dead: float,
+        rounding: int | None,
+        seed: Seed,
+        intercept: Intercept | None,
+    ) -> None:
+        self.jitter = limits.real_number(jitter, "jitter (in cycles)", 0, 0.25)
+        self.loss = limits.real_number(loss, "loss", 0, 1)
+        self.dead = limits.real_number(dead, "dead", 0, 1)
+        if rounding is not None:
+            rounding = limits.whole_number(rounding, "rounding (steps a cycle)")
+            limits.real_number(rounding, "rounding (steps a cycle)", 1, 1e9)
+        self.rounding, self.intercept = rounding, intercept
+        try:
+            self.seed = limits.whole_number(seed, "seed", least=0)
+        except InvalidValueError:
+            # It is drawn once, so that every run of this backend has the same noise.
+            self.seed = int(generator(seed).integers(2**63))
         if self.intercept is not None and not callable(self.intercept):
             raise InvalidValueError(
                 f"intercept is {brief(self.intercept)}. "
@@ -65,7 +70,7 @@ class Noise:
 
 
 def _checked(returned: object, name: str, size: int) -> Floats:
-    phases = np.array(returned)
+    phases = to_numpy(returned)
     well_formed = phases.shape == (size,) and phases.dtype.kind in "iuf"
     if not well_formed or (phases < -1).any() or np.isinf(phases).any():
         raise InvalidValueError(

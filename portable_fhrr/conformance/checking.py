@@ -24,7 +24,7 @@ from ..evaluation import evaluate
 from ..network import Network
 from ..registry import as_backend, backend_names, require_ready
 from ..result import Answers, Result
-from ..running import prepare
+from ..running import prepare, require_callable
 from .answers import compare
 from .populations import audit
 from .report import Outcome, Report, Verdict
@@ -61,8 +61,8 @@ def check(
     answer = evaluate(network, inputs, steps=steps)
 
     def examine(chosen: Backend, progress: Progress | None) -> Verdict:
-        result = prepare(network, answer._stimuli, chosen, answer.steps, "all").run(progress)
-        return judge(answer, chosen, result)
+        prepared = prepare(answer.network, answer._stimuli, chosen, answer.steps, "all")
+        return judge(answer, chosen, prepared.run(progress))
 
     return survey({"network": examine}, backend, progress)
 
@@ -73,6 +73,7 @@ def survey(
     progress: Progress | None,
 ) -> Report:
     """Every trial on every backend. One that breaks down does not stop the others."""
+    require_callable(progress)
     chosen = _labelled(backends)
     verdicts: list[Verdict] = []
     facts: dict[str, dict[str, Any]] = {}

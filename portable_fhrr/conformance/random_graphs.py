@@ -8,21 +8,24 @@ from .. import limits, verbs
 from ..arrays import Complex
 from ..evaluation import evaluate
 from ..network import Network
+from ..seeds import Seed, generator
 from ..signals import Signal
-from ..vocabulary import generator
 
 _VERBS = ("bind", "unbind", "invert", "power", "average", "bundle", "transform", "cleanup")
 #: The share of an input's elements that is silent.
 _SILENT = 0.05
 
 
-def random_network(seed: int, dimensions: int = 16, operations: int = 8, steps: int = 3) -> Network:
+def random_network(
+    seed: Seed, dimensions: int = 16, operations: int = 8, steps: int = 3
+) -> Network:
     """Random operations on two inputs, a constant and a state, with permutations between them.
 
     Any eight operations in a row, counted from the first, include each kind once. Every result is
     an output, and the inputs of all steps are stored as defaults.
     """
     rng = generator(seed)
+    dimensions, steps = limits.dimension_count(dimensions), limits.step_count(steps)
     net = Network(dimensions, frequency=float(rng.choice([4, 10, 25])), steps=steps)
     count = limits.whole_number(operations, "operations")
     limits.POPULATIONS.check(count, "random_network")

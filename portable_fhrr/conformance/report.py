@@ -2,12 +2,13 @@
 
 from __future__ import annotations
 
+import copy
 import platform
 from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import asdict, dataclass
+from dataclasses import asdict, dataclass, replace
 from enum import StrEnum
 from importlib import metadata
-from typing import Any
+from typing import Any, Self
 
 from .. import neurons
 
@@ -140,6 +141,9 @@ class Report:
     def __bool__(self) -> bool:
         return self.passed
 
+    def __copy__(self) -> Self:
+        return replace(self, backends=copy.deepcopy(self.backends))
+
     def __iter__(self) -> Iterator[Verdict]:
         return iter(self.verdicts)
 
@@ -151,7 +155,7 @@ class Report:
         return {
             "passed": self.passed,
             "versions": versions | {"python": platform.python_version()},
-            "backends": {name: dict(facts) for name, facts in self.backends.items()},
+            "backends": {name: copy.deepcopy(dict(facts)) for name, facts in self.backends.items()},
             "verdicts": [verdict.as_json() for verdict in self.verdicts],
         }
 

@@ -6,7 +6,7 @@ from collections.abc import Iterable
 from fnmatch import fnmatchcase
 from typing import TYPE_CHECKING
 
-from ..errors import unknown_name
+from ..errors import InvalidValueError, brief, unknown_name
 from .case import Case
 from .checking import Progress, survey
 from .report import Report
@@ -36,13 +36,19 @@ def cases(*patterns: str, full: bool = False) -> list[Case]:
 
 def run_suite(
     backend: Backends = None,
-    selection: Iterable[Case] | None = None,
+    selection: Case | Iterable[Case] | None = None,
     *,
     progress: Progress | None = None,
 ) -> Report:
     """Run cases, by default the quick tier, on one backend or several, by default all."""
     chosen = cases() if selection is None else selection
-    return survey({case.name: case._examine for case in chosen}, backend, progress)
+    named: dict[str, Case] = {}
+    for case in chosen if isinstance(chosen, Iterable) else [chosen]:
+        if not isinstance(case, Case):
+            raise InvalidValueError(f"selection is {brief(selection)}. Give what cases() returns.")
+        if named.setdefault(case.name, case) is not case:
+            raise InvalidValueError(f"Two cases are named {case.name!r}. Rename one.")
+    return survey({name: case._examine for name, case in named.items()}, backend, progress)
 
 
 def _fitting(among: Iterable[Case], pattern: str) -> list[Case]:

@@ -65,6 +65,6 @@ def to_nengo_spa(source: ArrayLike | Vocabulary, *, dimensions: int | None = Non
     if expressions := [name for name in source if not name.isidentifier()]:
         warn(
             f"to_nengo_spa dropped the words {brief(expressions)}: a name there cannot be an "
-            "expression. Convert each as a vector, or give it a plain name."
+            "expression or a label. Convert each as a vector, or give it a plain name."
         )
     return vocabulary

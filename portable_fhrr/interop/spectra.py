@@ -7,9 +7,9 @@ last bin are real, so they have no phase to carry.
 import numpy as np
 
 from .. import limits
-from ..arrays import Complex, Floats
+from ..arrays import Complex, Floats, to_numpy
 from ..errors import InvalidValueError
-from ..vectors import UNIT_TOLERANCE, as_array_of_vectors
+from ..vectors import UNIT_TOLERANCE, as_array_of_vectors, flattened, is_column
 from . import losses
 
 
@@ -35,9 +35,11 @@ def from_real(value: object, what: str) -> Complex:
     array = as_array_of_vectors(value, f"{what}: the vector")
     if array.imag.any():
         raise InvalidValueError(f"{what}: the vector is complex. Give the library's real vector.")
+    array = flattened(array) if is_column(array) else array
     length = array.shape[-1]
     spectrum, free = np.fft.rfft(array.real), free_bins(length, what)
-    kept = losses.phasors(spectrum[..., free], np.finfo(float).eps)
+    precision = np.float32 if to_numpy(value).dtype == np.float32 else np.float64
+    kept = losses.phasors(spectrum[..., free], float(np.finfo(precision).eps))
     lost = losses.magnitudes_lost(spectrum[..., free], kept, "Fourier magnitudes")
     real_bins = np.delete(spectrum, free, axis=-1)
     if np.abs(real_bins - kept.any(axis=-1, keepdims=True)).max() > UNIT_TOLERANCE:

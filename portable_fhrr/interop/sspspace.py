@@ -12,7 +12,7 @@ from ..errors import InvalidValueError
 from ..extras import require_package
 from ..naming import named_rows
 from ..space import Space
-from ..vectors import as_vectors
+from ..vectors import as_vectors, warn_of_column
 from . import losses, spectra
 
 
@@ -33,7 +33,7 @@ def from_sspspace(
                 "not phasors. Row 0 must be zero, and row -k the negative of row k."
             )
         return losses.space_of(free.T, bounds, "from_sspspace")
-    if hasattr(source, "keys") and hasattr(source, "map"):
+    if hasattr(source, "keys") and hasattr(source, "map") and not callable(source.map):
         names = source.keys if names is None else names
         source = np.vstack([pointer.v for pointer in source.map])
     vectors = spectra.from_real(getattr(source, "v", source), "from_sspspace")
@@ -51,6 +51,7 @@ def to_sspspace(source: ArrayLike | Space, *, dimensions: int | None = None) -> 
         length = spectra.real_length(source.dimensions, dimensions, "to_sspspace")
         return sspspace.SSPEncoder(_mirrored(source.phases.T, length))
     vectors = as_vectors(source, "to_sspspace: the vector")
+    warn_of_column(vectors, "to_sspspace: the vector")
     length = spectra.real_length(vectors.shape[-1], dimensions, "to_sspspace")
     return sspspace.SSP(spectra.to_real(vectors, length).reshape(-1, length))
 

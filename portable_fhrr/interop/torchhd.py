@@ -5,9 +5,9 @@ from importlib import import_module
 from typing import Any
 
 import numpy as np
-from numpy.typing import ArrayLike, NDArray
+from numpy.typing import ArrayLike
 
-from ..arrays import Complex
+from ..arrays import Complex, to_numpy
 from ..errors import InvalidValueError, brief
 from ..extras import require_package
 from ..naming import named_rows
@@ -31,7 +31,7 @@ def from_torchhd(
                 'Build it with vsa="FHRR".'
             )
         # Not basis(), which wraps the phases and leaves out the bandwidth.
-        rates = _array(source.weight).astype(float) * _array(source.bandwidth)
+        rates = to_numpy(source.weight).astype(float) * to_numpy(source.bandwidth)
         return losses.space_of(rates.T, bounds, "from_torchhd")
     if isinstance(source, Mapping):
         return Vocabulary({n: _phasors(v, f"from_torchhd: {n!r}") for n, v in source.items()})
@@ -64,18 +64,13 @@ def to_torchhd(source: ArrayLike | Vocabulary | Space, *, dtype: Any = None) -> 
     return torch.tensor(vectors.copy(), dtype=dtype).as_subclass(torchhd.FHRRTensor)
 
 
-def _array(value: Any) -> NDArray[Any]:
-    # force= detaches, moves to the CPU and resolves a lazy conjugate.
-    return np.asarray(value.numpy(force=True) if hasattr(value, "detach") else value)
-
-
 def _phasors(tensor: Any, what: str) -> Complex:
     if not hasattr(tensor, "is_complex") or not tensor.is_complex():
         raise InvalidValueError(
             f"{what}: this {type(tensor).__name__} is not an FHRR tensor. "
             'Make it with vsa="FHRR"; of a structure pass .value, and of an embedding .weight.'
         )
-    array = _array(tensor)
+    array = to_numpy(tensor)
     values = as_array_of_vectors(array, f"{what}: the tensor")
     kept = losses.phasors(values, float(np.finfo(array.dtype).eps))
     losses.report(what, losses.magnitudes_lost(values, kept, "magnitudes"), values, kept)

@@ -6,8 +6,8 @@ import numpy as np
 
 from ...arrays import Complex
 from ...network import Network
+from ...seeds import generator
 from ...verbs import bundle, cleanup, invert, permute, transform
-from ...vocabulary import generator
 from ..random_graphs import phasors
 from .phases import AWKWARD, HAIR, SILENT, TICK, awkward, awkward_pairs, vector
 

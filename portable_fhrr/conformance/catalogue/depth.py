@@ -3,8 +3,8 @@
 import numpy as np
 
 from ...network import Network
+from ...seeds import generator
 from ...verbs import bundle, invert, permute
-from ...vocabulary import generator
 from ..random_graphs import phasors
 from .phases import AWKWARD, vector
 

@@ -4,9 +4,10 @@ import numpy as np
 
 from ...arrays import Complex
 from ...network import Network
+from ...seeds import generator
 from ...space import Space
 from ...verbs import bundle, cleanup, permute
-from ...vocabulary import Vocabulary, generator
+from ...vocabulary import Vocabulary
 from ..random_graphs import phasors
 from .phases import AWKWARD, awkward, vector
 
