@@ -9,6 +9,9 @@ import numpy as np
 
 import portable_fhrr as pf
 
+Number = int | float | np.integer | np.floating
+Seed = int | np.random.SeedSequence | np.random.Generator
+
 # Radians per unit. With these, numbers within the bounds stay clear of the cut at pi.
 RATES = (1.2, 2.4)
 BOUNDS = (-1.3, 1.3)
@@ -20,21 +23,15 @@ def build(
     delay: int | None = None,
     samples: int = 60,
     dimensions: int = 32,
-    seed: int = 1,
+    seed: Seed = 1,
 ) -> pf.Network:
     """Holds `window` steps in `order` coefficients, and recalls the signal of `delay` steps ago.
 
     The signal must stay within -1 to 1. The default one is random, and has so many `samples`.
     """
-    delay = window if delay is None else delay
-    for name, value, most in [
-        ("order", order, 16),
-        ("window", window, 1000),
-        ("delay", delay, window),
-        ("samples", samples, 100_000),
-    ]:
-        if type(value) is not int or not 1 <= value <= most:
-            raise pf.FHRRError(f"{name} is {value!r:.60}. Give a whole number from 1 to {most:,}.")
+    order, window = _whole("order", order, 1, 16), _whole("window", window, 1, 1000)
+    delay = window if delay is None else _whole("delay", delay, 1, window)
+    samples = _whole("samples", samples, 1, 100_000)
     spread = pf.Space.random(dimensions, BOUNDS, seed).phases
     line = pf.Space.from_phases(np.interp(spread, (-np.pi, np.pi), RATES), BOUNDS)
     advance, recall = _weights(order, window, delay)
@@ -49,9 +46,9 @@ def build(
     return net
 
 
-def signal(samples: int, window: int, seed: int) -> np.ndarray:
+def signal(samples: int, window: int, seed: Seed) -> np.ndarray:
     """Random waves, none faster than one turn in a window, fading in over the first window."""
-    rng = np.random.Generator(np.random.Philox(seed))  # a stream apart from the vectors'
+    rng = _stream(seed)
     time = np.arange(1, samples + 1) / window
     waves = np.sin(2 * np.pi * (np.outer(time, rng.random(8)) + rng.random(8))).sum(axis=1)
     faded = waves * np.sin(np.pi / 2 * time.clip(max=1)) ** 2
@@ -82,3 +79,27 @@ def _weights(order: int, window: int, delay: int) -> tuple[np.ndarray, np.ndarra
     largest = largest.clip(min=1e-9)
     polynomials = np.polynomial.legendre.legvander((2 * delay - 1) / window - 1, order - 1)[0]
     return step * np.append(largest, 1) / largest[:, np.newaxis], polynomials * largest
+
+
+def _whole(name: str, value: object, least: int, most: int) -> int:
+    if (
+        isinstance(value, bool)
+        or not isinstance(value, Number)
+        or value not in range(least, most + 1)
+    ):
+        raise pf.FHRRError(
+            f"{name} is {value!r:.60}. Give a whole number from {least} to {most:,}."
+        )
+    return int(value)
+
+
+def _stream(seed: Seed) -> np.random.Generator:
+    """Random numbers apart from the vectors'."""
+    if isinstance(seed, np.random.Generator):
+        return seed
+    try:
+        return np.random.Generator(np.random.Philox(seed))
+    except (TypeError, ValueError):
+        raise pf.FHRRError(
+            f"seed is {seed!r:.60}. Give an integer, or a NumPy Generator or SeedSequence."
+        ) from None

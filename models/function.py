@@ -6,6 +6,8 @@ import numpy as np
 
 import portable_fhrr as pf
 
+Number = int | float | np.integer | np.floating
+
 VALUES = (0.0, 0.5, 0.9, 1.0, 0.6, 0.0, -0.5, -0.7, -0.4, 0.1, 0.4, 0.3, 0.0)
 
 # The answer's phase is an arc tangent. Up to this many radians, that is straight to within 1%.
@@ -20,8 +22,9 @@ def build(
     """`values` are f(0), f(1), ... The default input asks at those points and between them."""
     samples = _samples(values)
     dimensions = max(256, 20 * len(samples)) if dimensions is None else dimensions
-    if type(dimensions) is not int or not 3 <= dimensions <= 20_000:
+    if not isinstance(dimensions, Number) or dimensions not in range(3, 20_001):
         raise pf.FHRRError(f"dimensions is {dimensions!r:.60}. Give a whole number, 3 to 20,000.")
+    dimensions = int(dimensions)
     last, peak = len(samples) - 1, float(np.abs(samples).max())
 
     # A spike drops the magnitude of each element, which here is the function's spectrum. So the
@@ -52,9 +55,11 @@ def build(
 
 
 def _samples(values: Sequence[float]) -> np.ndarray:
-    given = values.tolist() if isinstance(values, np.ndarray) else values
+    given = values.tolist() if hasattr(values, "tolist") else values
+    if hasattr(values, "shape"):  # any library's array, which may be a row or a column
+        given = np.array(given, object).squeeze().tolist()
     listed = list(given) if isinstance(given, Sequence) else []
-    numbers = all(isinstance(v, int | float | np.integer | np.floating) for v in listed)
+    numbers = all(isinstance(v, Number) for v in listed)
     if not (numbers and 2 <= len(listed) <= 1000 and all(abs(v) <= 1e6 for v in listed)):
         raise pf.FHRRError(
             f"values is {values!r:.60}. Give a list of 2 to 1,000 numbers from -1e6 to 1e6, "

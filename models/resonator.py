@@ -7,6 +7,9 @@ import numpy as np
 
 import portable_fhrr as pf
 
+Number = int | float | np.integer | np.floating
+Seed = int | np.random.SeedSequence | np.random.Generator
+
 CODEBOOKS = "ABCDEFGH"
 
 
@@ -15,27 +18,19 @@ def build(
     words: int = 16,
     threshold: float = 0.8,
     dimensions: int = 256,
-    seed: int = 1,
+    seed: Seed = 1,
 ) -> pf.Network:
     """The codebooks hold the words A1, A2, ..., B1, ... The default input is a random product.
 
     The outputs are silent until the product of the guesses is more like the input than `threshold`.
     """
-    if type(factors) is not int or not 2 <= factors <= len(CODEBOOKS):
-        raise pf.FHRRError(f"factors is {factors!r:.60}. Give a whole number from 2 to 8.")
-    if type(dimensions) is not int or not 4 <= dimensions <= 3500:  # synapses go by its square
-        raise pf.FHRRError(
-            f"dimensions is {dimensions!r:.60}. Give a whole number from 4 to 3,500."
-        )
-    if type(words) is not int or not 2 <= words <= dimensions // 2:
-        raise pf.FHRRError(
-            f"words is {words!r:.60}. Give a whole number from 2 to {dimensions // 2}, "
-            "which is half the dimensions."
-        )
+    factors = _whole("factors", factors, 2, len(CODEBOOKS))
+    dimensions = _whole("dimensions", dimensions, 4, 3500)  # synapses go by its square
+    words = _whole("words", words, 2, dimensions // 2, ", which is half the dimensions")
     names = {book: [f"{book}{k + 1}" for k in range(words)] for book in CODEBOOKS[:factors]}
     vocabulary = pf.Vocabulary.random([n for ns in names.values() for n in ns], dimensions, seed)
     books = {book: vocabulary.subset(names[book]) for book in names}
-    rng = np.random.Generator(np.random.Philox(seed))  # a stream apart from the vectors'
+    rng = _stream(seed)
 
     net = pf.Network(vocabulary=vocabulary, steps=50)
     product = net.input("product", default="*".join(rng.choice(ns) for ns in names.values()))
@@ -54,3 +49,27 @@ def build(
         upright = held[book] / pf.transform(angle, np.ones((dimensions, 1)))
         net.output(book, pf.cleanup(upright, codebook) * solved, decode=codebook)
     return net
+
+
+def _whole(name: str, value: object, least: int, most: int, reason: str = "") -> int:
+    if (
+        isinstance(value, bool)
+        or not isinstance(value, Number)
+        or value not in range(least, most + 1)
+    ):
+        raise pf.FHRRError(
+            f"{name} is {value!r:.60}. Give a whole number from {least} to {most:,}{reason}."
+        )
+    return int(value)
+
+
+def _stream(seed: Seed) -> np.random.Generator:
+    """Random numbers apart from the vectors'."""
+    if isinstance(seed, np.random.Generator):
+        return seed
+    try:
+        return np.random.Generator(np.random.Philox(seed))
+    except (TypeError, ValueError):
+        raise pf.FHRRError(
+            f"seed is {seed!r:.60}. Give an integer, or a NumPy Generator or SeedSequence."
+        ) from None

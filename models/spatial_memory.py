@@ -1,13 +1,17 @@
 """Spatial memory: objects bound to places in one bundle, asked "what?" and "where?"."""
 
+import numpy as np
+
 import portable_fhrr as pf
+
+Number = int | float | np.integer | np.floating
 
 BOUNDS = (-3, 3)
 
 
 def build(axes: int = 1, dimensions: int | None = None, seed: int = 1) -> pf.Network:
     """Along a line, in 200 dimensions by default, or with `axes=2` in a plane, in 480."""
-    if type(axes) is not int or axes not in (1, 2):
+    if isinstance(axes, bool) or not isinstance(axes, Number) or axes not in (1, 2):
         raise pf.FHRRError(f"axes is {axes!r:.60}. Give 1 for a line, or 2 for a plane.")
     if axes == 1:
         return _line(200 if dimensions is None else dimensions, seed)

@@ -7,6 +7,9 @@ import numpy as np
 
 import portable_fhrr as pf
 
+Number = int | float | np.integer | np.floating
+Seed = int | np.random.SeedSequence | np.random.Generator
+
 Table = Mapping[str, Mapping[str, str]]
 
 # The states are Cleared, Ticking and Paused; the buttons are Reset and Start/stop.
@@ -21,7 +24,7 @@ def build(
     start: str | None = None,
     presses: int = 12,
     dimensions: int | None = None,
-    seed: int = 1,
+    seed: Seed = 1,
 ) -> pf.Network:
     """`table[state][action]` is the next state; where it has no entry, the state stays.
 
@@ -31,11 +34,15 @@ def build(
     states, actions = _names(table)
     if start is not None and start not in states:
         raise pf.FHRRError(f"start is {start!r:.60}. Give one of the states: {', '.join(states)}.")
-    if type(presses) is not int or not 1 <= presses <= 100_000:
+    if (
+        isinstance(presses, bool)
+        or not isinstance(presses, Number)
+        or presses not in range(1, 100_001)
+    ):
         raise pf.FHRRError(f"presses is {presses!r:.60}. Give a whole number from 1 to 100,000.")
     count = len(states) * len(actions)
     size = DIMENSIONS_PER_TRANSITION * count if dimensions is None else dimensions
-    if isinstance(size, int) and count * size > 20_000_000:
+    if isinstance(size, Number) and size > 20_000_000 // count:
         raise pf.FHRRError(
             f"table has {count:,} transitions of {size:,} dimensions, and the limit is "
             "20,000,000 values. Use fewer states, actions or dimensions."
@@ -43,10 +50,10 @@ def build(
     words = pf.Vocabulary.random(states + actions, size, seed)
     state_words = words.subset(states)
     memory = _memory(table, state_words, words.subset(actions))
-    rng = np.random.Generator(np.random.Philox(seed))  # a stream apart from the vectors'
+    rng = _stream(seed)
 
     net = pf.Network(vocabulary=words)
-    action = net.input("action", rng.permutation(np.resize(actions, presses)))
+    action = net.input("action", rng.permutation(np.resize(actions, int(presses))))
     state = net.state("state", initial=start or states[0])
     after = pf.cleanup(pf.permute(net.constant(memory) / (state * action), -1), state_words)
     net.update(state, after)
@@ -86,3 +93,15 @@ def _names(table: Table) -> tuple[list[str], list[str]]:
     if both := sorted(set(states) & set(actions)):
         raise pf.FHRRError(f"table has {both[0]!r} as a state and as an action. Rename one.")
     return list(dict.fromkeys(states)), list(dict.fromkeys(actions))
+
+
+def _stream(seed: Seed) -> np.random.Generator:
+    """Random numbers apart from the vectors'."""
+    if isinstance(seed, np.random.Generator):
+        return seed
+    try:
+        return np.random.Generator(np.random.Philox(seed))
+    except (TypeError, ValueError):
+        raise pf.FHRRError(
+            f"seed is {seed!r:.60}. Give an integer, or a NumPy Generator or SeedSequence."
+        ) from None
