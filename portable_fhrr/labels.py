@@ -6,6 +6,9 @@ import re
 from collections import Counter
 from collections.abc import Iterable, Mapping
 from numbers import Integral
+from typing import Any
+
+from numpy.typing import NDArray
 
 from . import syntax
 from .arrays import to_numpy
@@ -49,11 +52,15 @@ def listed_labels(labels: object) -> list[object]:
         return sorted(labels, key=str)
     if hasattr(labels, "ndim") and not isinstance(labels, Mapping):
         array = to_numpy(labels)
-        is_column = array.ndim == 1 or (array.ndim == 2 and 1 in array.shape)
-        return list(array.ravel().tolist()) if is_column else []
+        return list(array.ravel().tolist()) if is_column(array) else []
     if isinstance(labels, Iterable) and not isinstance(labels, str | bytes):
         return list(labels)
     return []
+
+
+def is_column(array: NDArray[Any]) -> bool:
+    """Whether it is a plain list of entries, also if kept as a matrix of one column or row."""
+    return array.size > 0 and (array.ndim == 1 or (array.ndim == 2 and 1 in array.shape))
 
 
 def is_symbolic(name: str) -> bool:

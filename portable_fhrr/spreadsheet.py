@@ -6,7 +6,7 @@ from collections.abc import Iterable
 from pathlib import Path
 
 _MONTH = "jan|feb|mar|apr|may|jun|jul|aug|sep|oct|nov|dec"
-_CONVERTED = re.compile(rf"[^\w]|\d|(true|false)\s*$|({_MONTH})[a-z]*[ ./-]*\d", re.IGNORECASE)
+_CONVERTED = re.compile(rf"[^\w]|\d|(true|false)\s*$|({_MONTH})[a-z]*[ .,/-]*\d", re.IGNORECASE)
 #: Where the list separator is another, a spreadsheet starts a cell inside our quotes.
 _INNER_FORMULA = re.compile(r'([;\t][\s"]*)(?=[=+@-])')
 

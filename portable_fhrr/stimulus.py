@@ -3,17 +3,20 @@
 from __future__ import annotations
 
 import copy
-from collections.abc import Iterator, KeysView, Mapping, ValuesView
+import math
+from collections.abc import Callable, Iterator, KeysView, Mapping, Sequence, ValuesView
 from dataclasses import dataclass
 from itertools import islice
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
+from numpy.typing import NDArray
 
-from . import limits
-from .arrays import Complex
-from .errors import FHRRError, InvalidValueError, brief, unknown_name
-from .vectors import as_vector, as_vectors, frozen
+from . import ambiguity, limits, syntax
+from .arrays import Complex, to_numpy
+from .errors import FHRRError, InvalidValueError, brief, unknown_name, warn
+from .labels import is_column, name_of
+from .vectors import as_vector, as_vectors, frozen, require_dimensions
 from .vocabulary import Vocabulary
 
 if TYPE_CHECKING:
@@ -22,10 +25,17 @@ if TYPE_CHECKING:
 
 @dataclass(frozen=True, eq=False)
 class Stimulus:
-    """`vectors` has the shape (cells,) or (steps, cells). `labels` are its expressions, if any."""
+    """`vectors` has the shape (cells,) or (steps, cells). `labels` are its words or expressions."""
 
     vectors: Complex
     labels: tuple[str, ...] | None = None
+
+    def __post_init__(self) -> None:
+        if self.vectors.flags.writeable:
+            object.__setattr__(self, "vectors", frozen(self.vectors))
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return type(self), (self.vectors, self.labels)  # so that a copy is read-only too
 
     @property
     def steps(self) -> int | None:
@@ -38,62 +48,61 @@ class Stimulus:
         return self.labels[step if self.steps else 0] if self.labels else None
 
 
+@dataclass(frozen=True)
+class Deferred:
+    """An input's value that can be read only once the network's words are known."""
+
+    read: Callable[[Vocabulary | None], object]
+
+
 def vector_of(value: object, what: str, size: int | None, words: Vocabulary | None) -> Complex:
-    """One vector, from an array or an expression."""
-    if isinstance(value, str):
-        if words is None:
-            raise InvalidValueError(
-                f"{what} is the expression {brief(value)}, but the network has no words. "
-                "Give the network a vocabulary, or pass an array."
-            )
-        try:
-            value = words.parse(value)
-        except FHRRError as error:
-            raise type(error)(f"{what}: {error}") from None
-    return as_vector(value, what, size)
+    """One vector, from an array, a label or an expression."""
+    vector = _vector(value, what, size, words)
+    _warn_of_missing_labels([value], what, words)
+    return vector
 
 
 def stimulus_of(value: object, what: str, size: int, words: Vocabulary | None) -> Stimulus:
-    """From an array, an expression, or a sequence of either."""
+    """From an array, a label, an expression, or a sequence of any of these."""
+    if isinstance(value, Deferred):
+        value = value.read(words)
     if isinstance(value, Stimulus):
+        require_dimensions(value.vectors.shape[-1], size, what)
         return value
-    if isinstance(value, str):
-        return Stimulus(vector_of(value, what, size, words), (value,))
-    if isinstance(value, np.ndarray) and value.dtype.kind == "U":
-        return stimulus_of(value.tolist(), what, size, words)
+    if (text := name_of(value)) is not None:
+        return Stimulus(vector_of(value, what, size, words), (_label(text, words),))
     if isinstance(value, KeysView | ValuesView | Iterator):
-        return stimulus_of(list(islice(value, limits.STEPS.most + 1)), what, size, words)
-    if isinstance(value, np.ndarray) and value.ndim == 2:
-        if len(value) == size != value.shape[1]:
-            raise InvalidValueError(
-                f"{what} has the shape {value.shape}, where {size} dimensions are needed. "
-                "Transpose it, so that each row is a step."
-            )
-        limits.STEPS.check(len(value), what)
-    if isinstance(value, list | tuple) and any(isinstance(v, str | np.ndarray) for v in value):
-        limits.STEPS.check(len(value), what)
-        limits.VALUES.check(len(value) * size, what)
-        rows = [vector_of(v, f"{what} in step {k}", size, words) for k, v in enumerate(value, 1)]
-        labels = tuple(value) if all(isinstance(v, str) for v in value) else None
-        return Stimulus(frozen(np.array(rows)), labels)
-    vectors = as_vectors(value, what, size)
-    if vectors.ndim > 2:
-        raise InvalidValueError(
-            f"{what} has the shape {vectors.shape}. Give ({size},), or (steps, {size})."
-        )
-    return Stimulus(frozen(vectors))
+        value = list(islice(value, limits.STEPS.most + 1))
+    if isinstance(value, list | tuple) and any(_is_step(entry) for entry in value):
+        return _from_steps(value, what, size, words)
+
+    array = to_numpy(value)
+    if is_column(array) and array.dtype.kind in "OTU":
+        entries = array.ravel().tolist()
+        if any(_is_step(entry) for entry in entries):
+            return _from_steps(entries, what, size, words)
+        array = to_numpy(array.tolist())  # numbers that were held as objects
+    if is_column(array) and words is not None and _holds_labels(array, what, size, words):
+        return _from_steps(array.ravel().tolist(), what, size, words)
+    return _from_array(array if array.ndim else value, array.shape, what, size)
 
 
 def stimuli_of(network: Network, inputs: Mapping[str, object]) -> dict[str, Stimulus]:
-    if not isinstance(inputs, Mapping):
+    """`inputs` may also be a data frame, with a column for each input and a row for each step."""
+    is_frame = hasattr(inputs, "columns") and hasattr(inputs, "items")
+    if not (isinstance(inputs, Mapping) or is_frame):
         raise InvalidValueError(f"inputs is {brief(inputs)}. Give a mapping of names to values.")
-    for name in inputs:
+    given: dict[str, object] = {}
+    for name, value in inputs.items():
         if name not in network.inputs:
             raise unknown_name("input", name, network.inputs)
+        if name in given:
+            raise InvalidValueError(f"inputs has two columns named {name!r}. Give it one.")
+        given[name] = _steps_of_column(value) if is_frame else value
     words, populations = network.vocabulary, network.populations
     return {
         name: stimulus_of(value, f"Input {name!r}", populations[name].size, words)
-        for name, value in inputs.items()
+        for name, value in given.items()
     }
 
 
@@ -132,3 +141,97 @@ def resolve(
                 f"Give {name!r} {count} values, or a single one that serves every step."
             )
     return stimuli, limits.step_count(count or network.steps or 1)
+
+
+def _vector(value: object, what: str, size: int | None, words: Vocabulary | None) -> Complex:
+    text = name_of(value)
+    if text is not None:
+        kind = "expression" if isinstance(value, str) else "label"
+        if words is None:
+            raise InvalidValueError(
+                f"{what} is the {kind} {brief(text)}, but the network has no words. "
+                "Give the network a vocabulary, or pass an array."
+            )
+        try:
+            value = words.parse(text) if kind == "expression" else words[text]
+        except FHRRError as error:
+            raise type(error)(f"{what}: {error}") from None
+    elif value is None or (isinstance(value, float) and np.isnan(value)):
+        raise InvalidValueError(
+            f"{what} is missing: it is {value}. Give a word, or a vector of zeros for silence."
+        )
+    return as_vector(value, what, size)
+
+
+def _label(text: str, words: Vocabulary | None) -> str:
+    """How a step is shown: a word by its name, without quotes."""
+    return text if text in (words or ()) else syntax.unquoted(text) or text
+
+
+def _is_step(entry: object) -> bool:
+    """Whether an entry of a list can only be a whole step, and not an element of one vector."""
+    return isinstance(entry, str) or math.prod(getattr(entry, "shape", ())) != 1
+
+
+def _steps_of_column(column: object) -> list[object]:
+    """As text, a frame's integers are labels even where they are as many as the dimensions."""
+    return [name_of(entry) or entry for entry in to_numpy(column).tolist()]
+
+
+def _from_steps(
+    steps: Sequence[object], what: str, size: int, words: Vocabulary | None
+) -> Stimulus:
+    limits.STEPS.check(len(steps), what)
+    limits.VALUES.check(len(steps) * size, what)
+    rows = [_vector(step, f"{what} in step {k}", size, words) for k, step in enumerate(steps, 1)]
+    _warn_of_missing_labels(steps, what, words)
+    labels = tuple(_label(text, words) for text in map(name_of, steps) if text is not None)
+    return Stimulus(np.array(rows), labels if len(labels) == len(steps) else None)
+
+
+def _from_array(value: object, shape: tuple[int, ...], what: str, size: int) -> Stimulus:
+    if len(shape) == 2:
+        if shape[0] == size != shape[1]:
+            if shape[1] == 1:
+                return Stimulus(as_vector(np.ravel(to_numpy(value)), what, size))
+            raise InvalidValueError(
+                f"{what} has the shape {shape}, where {size} dimensions are needed. "
+                "Transpose it, so that each row is a step."
+            )
+        limits.STEPS.check(shape[0], what)
+    if len(shape) > 2:
+        raise InvalidValueError(
+            f"{what} has the shape {shape}. Give ({size},), or (steps, {size})."
+        )
+    return Stimulus(frozen(as_vectors(value, what, size)))
+
+
+def _holds_labels(column: NDArray[Any], what: str, size: int, words: Vocabulary) -> bool:
+    """Integers are a vector where they fit as one, and otherwise labels, if any word is one."""
+    if column.dtype.kind not in "iuf" or not any(name.lstrip("-").isdecimal() for name in words):
+        return False
+    fits = column.shape[-1] == size
+    if column.dtype.kind == "f":
+        if (
+            column.size != size
+            and not fits
+            and np.all(np.isnan(column) | (column == column.round()))
+        ):
+            raise InvalidValueError(
+                f"{what} has {column.size} floating-point numbers, where a vector has {size}. "
+                "If they are labels, give them as integers or text, with none missing."
+            )
+        return False
+    all_words = all(number in words for number in np.unique(column).tolist())
+    if fits and all_words:
+        warn(
+            f"{what} was read as a vector, since it has as many integers as dimensions ({size}). "
+            "If they are labels, give them as text; if not, as complex numbers."
+        )
+    return not fits and (all_words or column.size != size)
+
+
+def _warn_of_missing_labels(steps: Sequence[object], what: str, words: Vocabulary | None) -> None:
+    if words is not None:
+        texts = (step for step in steps if isinstance(step, str) and step not in words)
+        ambiguity.warn_of_missing_labels(texts, words, what)

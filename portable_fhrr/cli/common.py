@@ -5,6 +5,7 @@ from __future__ import annotations
 import json
 import re
 from collections.abc import Sequence
+from functools import partial
 from os.path import realpath
 from typing import Any
 
@@ -12,11 +13,13 @@ import click
 
 from ..atomic import as_path
 from ..backend import Backend
-from ..errors import InvalidValueError, brief
+from ..errors import FHRRError, InvalidValueError, brief, warn
 from ..model_source import load_model
 from ..network import Network
 from ..registry import get_backend
-from ..syntax import split_steps
+from ..stimulus import Deferred
+from ..syntax import split_steps, words_in
+from ..vocabulary import Vocabulary
 
 model_argument = click.argument("model")
 set_option = click.option(
@@ -31,7 +34,8 @@ input_option = click.option(
     "inputs",
     multiple=True,
     metavar="NAME=VALUE",
-    help="Expressions with commas between steps, or a .npy, .npz or .csv file.",
+    help="Words or expressions, with commas between steps and quotes around a label that needs "
+    "them; or a file of vectors, as FILE or FILE:ARRAY.",
 )
 unit_option = click.option(
     "--unit", metavar="UNIT", help="The unit of phases in input files, such as radians or degrees."
@@ -62,7 +66,8 @@ save_option = click.option(
 )
 json_option = click.option("--json", "as_json", is_flag=True, help="Print JSON instead of tables.")
 
-_FILE_SUFFIX = re.compile(r"\.[A-Za-z]{2,}$")
+#: A name with a suffix, and perhaps that of an array in the file.
+_FILE = re.compile(r"(?P<path>.*?\.[A-Za-z][A-Za-z0-9]+)(:.+)?")
 
 
 def network_of(model: str, settings: Sequence[str]) -> Network:
@@ -79,7 +84,8 @@ def inputs_of(inputs: Sequence[str], unit: str | None) -> dict[str, Any]:
 
 def require_not_an_input(destination: str | None, inputs: Sequence[str]) -> None:
     for name, text in _pairs("--input", inputs).items():
-        if destination and realpath(as_path(text)) == realpath(as_path(destination)):
+        paths = [text, file["path"]] if (file := _FILE.fullmatch(text)) else [text]
+        if destination and realpath(as_path(destination)) in (realpath(as_path(p)) for p in paths):
             raise InvalidValueError(
                 f"{destination} holds the input {name!r}. Save to another file."
             )
@@ -118,9 +124,27 @@ def _value(text: str) -> Any:
 
 
 def _input(text: str, unit: str | None) -> Any:
-    if _FILE_SUFFIX.search(text):
+    """The vectors in the file of this name. Where none can be read, it may be a label: node.js."""
+    file_error = None
+    if _FILE.fullmatch(text):
         from ..vector_files import read_vectors
 
-        return read_vectors(text, unit)
-    expressions = split_steps(text)
-    return expressions if len(expressions) > 1 else text
+        try:
+            return read_vectors(text, unit)
+        except FHRRError as error:
+            file_error = error
+    return Deferred(partial(_steps, text, file_error))
+
+
+def _steps(text: str, file_error: FHRRError | None, words: Vocabulary | None) -> str | list[str]:
+    known, steps = words or (), split_steps(text)
+    if text in known:
+        if len(steps) > 1 and all(step in known for step in steps):
+            warn(
+                f"--input: {brief(text)} was read as the one word of that name. "
+                "For a step each, put each label in quotes."
+            )
+        return text
+    if file_error and not (steps[-1] in known or words_in(steps[-1])):
+        raise file_error
+    return steps if len(steps) > 1 else text

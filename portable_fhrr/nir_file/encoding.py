@@ -10,6 +10,7 @@ import numpy as np
 
 from ..arrays import Ints
 from ..graph import Population, Projection
+from ..labels import is_symbolic
 from ..network import Network
 from ..space import Space
 from ..vocabulary import Vocabulary
@@ -39,14 +40,21 @@ def encode(network: Network) -> Tree:
         "decoders": encoder.decoders,
         "vocabulary": vocabulary,
     }
+    metadata = header(NETWORK_FORMAT, _version(encoder.decoders))
     graph: Tree = {
         "type": "NIRGraph",
         "nodes": encoder.nodes,
         "edges": list(encoder.edges),
-        "metadata": {**header(NETWORK_FORMAT), TAG: _json(tag), **encoder.decoder_arrays},
+        "metadata": {**metadata, TAG: _json(tag), **encoder.decoder_arrays},
     }
     graph["metadata"]["checksum"] = _checksum(graph)
     return graph
+
+
+def _version(decoders: list[Tree]) -> int:
+    """Readers of version 1 take only identifiers and expressions for the names of words."""
+    names = (name for decoder in decoders for name in decoder.get("words", ()))
+    return 1 if all(map(is_symbolic, names)) else 2
 
 
 class _Encoder:

@@ -6,7 +6,8 @@ from ..errors import FileError
 
 NETWORK_FORMAT = "portable-fhrr network"
 STOCK_FORMAT = "portable-fhrr stock circuit"
-VERSION = 1
+#: The newest version. A file is written in the oldest one that can hold it.
+VERSION = 2
 TIME_UNIT = "ms"
 #: The key, in the metadata of the graph or of a node, of the JSON text that describes it.
 TAG = "fhrr"
@@ -17,8 +18,8 @@ MOST_COMPRESSION = 1100
 Tree = dict[str, Any]
 
 
-def header(format_name: str) -> Tree:
-    return {"format": format_name, "format_version": VERSION, "time_unit": TIME_UNIT}
+def header(format_name: str, version: int = 1) -> Tree:
+    return {"format": format_name, "format_version": version, "time_unit": TIME_UNIT}
 
 
 def node_key(name: str, *parts: str | int) -> str:

@@ -75,9 +75,9 @@ def test_a_file_stripped_of_its_metadata(files, saved):
 
 def test_a_later_version_is_refused_by_number_whatever_it_holds(files, saved):
     with files.editing(saved, seal=False) as graph:
-        put(graph, "metadata/format_version", 2)
+        put(graph, "metadata/format_version", 3)
         del graph["metadata/fhrr"], graph["edges"]
-    assert "version 2, and this portable-fhrr reads up to version 1" in files.refusal(saved)
+    assert "version 3, and this portable-fhrr reads up to version 2" in files.refusal(saved)
 
 
 def foreign_node(graph):
@@ -128,8 +128,12 @@ EDITS = {
         lambda g: retag(g["nodes/power#1"], lambda tag: tag.update(exponent=0.75)),
         "checksum does not match",
     ),
-    "code for a word": (
+    "a label in version 1": (
         lambda g: retag(g, lambda tag: tag["decoders"][0].update(words=[*"ABC", "exit('x')"])),
+        "other values for format_version",
+    ),
+    "control codes for a word": (
+        lambda g: retag(g, lambda tag: tag["decoders"][0].update(words=[*"ABC", "\x1b[2J"])),
         "cannot be the name of a word",
     ),
     "deep JSON": (lambda g: put(g, "metadata/fhrr", "[" * 100_000), "not by JSON"),
