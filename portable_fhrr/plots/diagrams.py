@@ -12,7 +12,7 @@ from .. import limits, neurons
 from ..graph import Projection
 from ..network import Network, require_complete
 from ..recording import carriers
-from . import canvas
+from . import canvas, lettering
 from .canvas import INK, SECOND, short
 from .layers import Point, lay_out
 
@@ -67,7 +67,7 @@ def diagram(network: Network) -> Figure:
             _draw_box(ax, places[name], name, _description(network, name), fill)
         for end in ends:
             _draw_box(ax, places[end], end[1], "output", "white")
-        return canvas.figure_of(ax)
+        return lettering.finished(ax)
 
 
 def _description(network: Network, name: str) -> str:
@@ -80,7 +80,7 @@ def _description(network: Network, name: str) -> str:
     if isinstance(neuron, neurons.Constant):
         for word, vector in (network.vocabulary or {}).items():
             if np.array_equal(vector, neuron.vector):
-                return f"{short(word, 20)}\n{cells}"
+                return f"{short(lettering.legible(word), 20)}\n{cells}"
     return f"{neuron.kind}\n{cells}"
 
 
@@ -103,7 +103,15 @@ def _draw_box(ax: Axes, place: Point, name: str, description: str, fill: str) ->
         Rectangle(corner, 2 * _HALF_WIDTH, 2 * _HALF_HEIGHT, fc=fill, ec=INK, lw=0.7, zorder=2)
     )
     bold = 9 if len(name) <= 13 else 7
-    ax.text(x, y - 0.17, short(name, 19), ha="center", va="center", weight="bold", size=bold)
+    ax.text(
+        x,
+        y - 0.17,
+        short(lettering.legible(name), 19),
+        ha="center",
+        va="center",
+        weight="bold",
+        size=bold,
+    )
     ax.text(x, y + 0.12, description, ha="center", va="center", size=7.5, color=INK)
 
 

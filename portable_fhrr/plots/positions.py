@@ -12,7 +12,7 @@ from ..arrays import Complex, Floats
 from ..result import Answers
 from ..result_files.contents import require_answers
 from ..space import Space
-from . import canvas
+from . import canvas, lettering
 from .canvas import ACCENT, INK, SECOND
 
 if TYPE_CHECKING:
@@ -49,11 +49,11 @@ def similarity_map(
         elif len(chosen) > MOST_CURVES:
             subject = _draw_course(axes, space, vectors, points, chosen)
         else:
-            labels = canvas.queries(result, chosen)
+            labels = lettering.shortened(canvas.queries(result, chosen), 24)
             subject = _draw_curves(axes, space, vectors, points, labels)
         silent = " (silent)" * (not vectors.any())
-        axes.set_title(f"{canvas.short(name, 40)}: {subject}{silent}")
-        return canvas.figure_of(axes)
+        lettering.set_title(axes, f"{canvas.short(name, 40)}: {subject}{silent}")
+        return lettering.finished(axes)
 
 
 def draw_together(ax: Axes, result: Answers, names: list[str]) -> None:

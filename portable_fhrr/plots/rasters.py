@@ -11,7 +11,8 @@ from .. import limits, neurons
 from ..errors import InvalidValueError
 from ..result import Result
 from ..result_files.contents import recorded_names, require_spikes, size_of
-from .canvas import INK, WIDTH, chosen_steps, colour_bar, drawing, figure_of, queries, short
+from .canvas import INK, WIDTH, chosen_steps, colour_bar, drawing, queries, short
+from .lettering import VERBATIM, finished, legible, shortened
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -71,17 +72,17 @@ def raster(
             if top:
                 axes.axhline(top - max(2, rows // 8) / 2 - 0.5, color=INK, linewidth=0.4)
         labels = [
-            f"{short(name, 18)}\n{count} of {size_of(result, name):,} cells"
+            f"{short(legible(name), 18)}\n{count} of {size_of(result, name):,} cells"
             for name, count in zip(shown, counts, strict=True)
         ]
-        axes.set_yticks(tops + (np.array(counts) - 1) / 2, labels)
+        axes.set_yticks(tops + (np.array(counts) - 1) / 2, labels, **VERBATIM)
         axes.tick_params(axis="y", length=0)
         axes.set(xlim=(start, end), ylim=(height + 0.5, -1.5))
         axes.set_xlabel("time (ms); answers are read from the shaded cycles")
         part = f", steps {first + 1} to {last + 1} of {result.steps:,}"
         axes.set_title(f"Spikes on {result.backend}" + part * (last + 1 - first < result.steps))
         colour_bar(axes, marks, "phase (turns)")
-        return figure_of(axes)
+        return finished(axes)
 
 
 def _default_names(result: Result) -> list[str]:
@@ -112,7 +113,8 @@ def _mark_time(ax: Axes, result: Result, first: int, last: int) -> None:
     ax.broken_barh(windows, (0, 1), transform=full_height, color="#eceff3", linewidth=0, zorder=0.5)
     if len(spans) <= _NAMED_STEPS:
         top = ax.secondary_xaxis("top")
-        labels = queries(result, range(first, last + 1), 108 // len(spans))
+        width = 108 // len(spans)
+        labels = shortened(queries(result, range(first, last + 1), width), width)
         top.set_xticks(spans.mean(axis=1), labels)
         top.tick_params(length=0)
         top.spines["top"].set_visible(False)

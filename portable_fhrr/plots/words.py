@@ -12,8 +12,8 @@ from ..arrays import Floats
 from ..result import Answers
 from ..result_files.contents import require_answers
 from ..vocabulary import Vocabulary
-from . import canvas
-from .canvas import ACCENT, INK, MUTED, SECOND, short
+from . import canvas, lettering
+from .canvas import ACCENT, INK, MUTED, SECOND
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -46,8 +46,8 @@ def similarity_bars(
         among = (
             "each word" if count == len(words) else f"the nearest {count} of {len(words):,} words"
         )
-        axes.set_title(f"{short(name, 40)}: similarity to {among}")
-        return canvas.figure_of(axes)
+        lettering.set_title(axes, f"{canvas.short(name, 40)}: similarity to {among}")
+        return lettering.finished(axes)
 
 
 def _draw_bars(
@@ -76,13 +76,14 @@ def _draw_bars(
             continue
         place, height = places[group][wins[group]][0], heights[group].max()
         ax.text(place, max(height, 0) + 0.03, f"{height:.2f}", ha="center", color=ACCENT)
-    labels = [short(names[k], 16) for k in nearest.ravel()]
+    labels = lettering.shortened([names[k] for k in nearest.ravel()], 16)
     upright = max(map(len, labels)) * (count + 1) * len(steps) > 125
-    ax.set_xticks(places.ravel(), labels, rotation=90 * upright)
+    ax.set_xticks(places.ravel(), labels, rotation=90 * upright, **lettering.VERBATIM)
     for label, win in zip(ax.get_xticklabels(), (wins & ~silent[:, None]).ravel(), strict=True):
         if win:
             label.set(color=ACCENT, fontweight="bold")
-    for group, query in enumerate(canvas.queries(result, steps, 108 // len(steps))):
+    width = 108 // len(steps)
+    for group, query in enumerate(lettering.shortened(canvas.queries(result, steps, width), width)):
         ax.text(group + 0.5, 1.2, query, ha="center")
     ax.vlines(range(1, len(steps)), -2, 2, color=INK, linewidth=0.8)
     ax.axhline(0, color=INK, linewidth=0.6)
@@ -114,7 +115,8 @@ def _draw_map(ax: Axes, names: list[str], scores: Floats, steps: list[int]) -> i
         vmax=1,
         extent=extent,
     )
-    ax.set_yticks(range(len(rows)), [short(names[k], 18) for k in rows], size=8)
+    labels = lettering.shortened([names[k] for k in rows], 18)
+    ax.set_yticks(range(len(rows)), labels, size=8, **lettering.VERBATIM)
     canvas.label_steps(ax, steps)
     canvas.colour_bar(ax, image, "similarity")
     return len(rows)
