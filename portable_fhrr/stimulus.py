@@ -16,6 +16,7 @@ from . import ambiguity, limits, syntax
 from .arrays import Complex, to_numpy
 from .errors import FHRRError, InvalidValueError, brief, unknown_name, warn
 from .labels import is_column, name_of
+from .read_only import ReadOnlyArrays
 from .vectors import as_vector, as_vectors, frozen, require_dimensions
 from .vocabulary import Vocabulary
 
@@ -24,18 +25,11 @@ if TYPE_CHECKING:
 
 
 @dataclass(frozen=True, eq=False)
-class Stimulus:
+class Stimulus(ReadOnlyArrays):
     """`vectors` has the shape (cells,) or (steps, cells). `labels` are its words or expressions."""
 
     vectors: Complex
     labels: tuple[str, ...] | None = None
-
-    def __post_init__(self) -> None:
-        if self.vectors.flags.writeable:
-            object.__setattr__(self, "vectors", frozen(self.vectors))
-
-    def __reduce__(self) -> tuple[Any, ...]:
-        return type(self), (self.vectors, self.labels)  # so that a copy is read-only too
 
     @property
     def steps(self) -> int | None:

@@ -12,11 +12,12 @@ from . import ambiguity, limits, syntax
 from .arrays import Complex
 from .errors import FHRRError, InvalidValueError, UnknownNameError, brief, listing, unknown_name
 from .labels import checked_names, name_of
+from .read_only import ReadOnlyArrays
 from .seeds import Seed, generator
 from .vectors import as_vector
 
 
-class Vocabulary(Mapping[str, Complex]):
+class Vocabulary(ReadOnlyArrays, Mapping[str, Complex]):
     """A read-only mapping of words to vectors of one dimension.
 
     A word's name is any line of text, or an integer, which stands for its digits.
@@ -131,10 +132,6 @@ class Vocabulary(Mapping[str, Complex]):
         if not isinstance(other, Vocabulary):
             return NotImplemented
         return list(self) == list(other) and np.array_equal(self.vectors, other.vectors)
-
-    def __setstate__(self, state: dict[str, Any]) -> None:
-        self.__dict__.update(state)
-        self._vectors.flags.writeable = False  # NumPy's copies and pickles are writeable
 
     def __repr__(self) -> str:
         shown = listing([*list(self)[:8], *["..."] * (len(self) > 8)])

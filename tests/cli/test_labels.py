@@ -3,10 +3,12 @@ import subprocess
 import sys
 from pathlib import Path
 
+import h5py
 import numpy as np
 import pytest
 
 import portable_fhrr as pf
+from portable_fhrr.cli.common import require_not_an_input
 
 LABELS = ["7", "a", "b", "a,b", "x, y", " ", "don't", "U.S.gov", "node.js", "data.npy", ":(", "猫"]
 WORDS = pf.Vocabulary.random(LABELS, 16, seed=0)
@@ -62,6 +64,15 @@ def test_what_is_no_word_is_a_missing_file(cli, name):
     done = cli("run", "net.nir", "--input", f"x={name}")
     assert done.status == 2
     assert str(refusal.value) in done.err
+
+
+def test_an_array_is_chosen_by_name_and_its_file_is_not_overwritten(cli):
+    with h5py.File("both.h5", "w") as file:
+        file.update(first=WORDS.vectors[:2], second=WORDS.vectors[2:4])
+    done = cli("run", "net.nir", "--input", "x=both.h5:second", "--json")
+    assert symbols_of(done) == LABELS[2:4]
+    with pytest.raises(pf.FHRRError, match="holds the input 'x'"):
+        require_not_an_input("both.mat", ["x=both.mat:second"])
 
 
 def test_labels_are_stored_as_defaults_and_listed(cli):
