@@ -2,12 +2,13 @@
 
 import os
 from collections.abc import Callable
+from functools import partial
 from pathlib import Path
 from typing import Any
 
 from ..atomic import as_path, replacing
 from ..destination import check_destination
-from ..errors import FileError
+from ..errors import FileError, InvalidValueError, brief
 from ..result import Answers
 from .contents import require_answers
 from .csv_tables import write_answers, write_spikes
@@ -25,9 +26,16 @@ _WRITERS: dict[str, Callable[[Any, Path], None]] = {
 _CHOICES = ".csv (spikes), answers.csv (answers), .nir or .h5 (NIR recording), or .mat (Neo)"
 
 
-def check_result_path(path: str | os.PathLike[str]) -> None:
+def check_result_path(path: str | os.PathLike[str], keys: str = "names") -> None:
     """Refuse, before a long run, a path that `save_result` would refuse after it."""
-    if check_destination(path, _WRITERS, _CHOICES) == ".mat":
+    ending = check_destination(path, _WRITERS, _CHOICES)
+    if not isinstance(keys, str) or keys not in ("names", "graph"):
+        raise InvalidValueError(f'keys is {brief(keys)}. Give "names" or "graph".')
+    if keys == "graph" and _WRITERS[ending] is not write_recording:
+        raise InvalidValueError(
+            f"The graph's keys are for a NIR recording, and {path} is none. End it in .nir or .h5."
+        )
+    if ending == ".mat":
         require_matlab_writer()
     if _holds_a_network(as_path(path)):
         raise FileError(
@@ -35,12 +43,15 @@ def check_result_path(path: str | os.PathLike[str]) -> None:
         )
 
 
-def save_result(result: Answers, path: str | os.PathLike[str]) -> None:
+def save_result(result: Answers, path: str | os.PathLike[str], keys: str = "names") -> None:
     """Write the file whole or not at all."""
     require_answers(result)
-    check_result_path(path)
+    check_result_path(path, keys)
+    write = _WRITERS[check_destination(path, _WRITERS, _CHOICES)]
+    if keys == "graph":
+        write = partial(write_recording, graph_keys=True)
     with replacing(path) as draft:
-        _WRITERS[check_destination(path, _WRITERS, _CHOICES)](result, draft)
+        write(result, draft)
 
 
 def _holds_a_network(path: Path) -> bool:
