@@ -6,7 +6,9 @@ global state, printing, files or crashes.
 
 from __future__ import annotations
 
+import os
 import re
+import shutil
 import signal
 import tempfile
 from abc import abstractmethod
@@ -17,13 +19,20 @@ from functools import cache
 from importlib import metadata
 from pathlib import Path
 
-from portable_fhrr.backend import Job, Program, Recording
+from portable_fhrr import environment
+from portable_fhrr.backend import Job, Program, Recording, Status
 from portable_fhrr.errors import FHRRError, FileError, SimulationError
 from portable_fhrr.spike_file import SPIKE_FILE, read_spikes
 
 from .worker import Simulator, pool
 
-__all__ = ["ScriptedProgram", "Simulator", "write_requirements"]
+__all__ = [
+    "ScriptedProgram",
+    "Simulator",
+    "simulator_status",
+    "write_environment",
+    "write_requirements",
+]
 
 #: A script reports its progress by printing lines such as "40% done".
 PROGRESS = re.compile(r"(\d+(?:\.\d+)?)% done")
@@ -93,6 +102,22 @@ class ScriptedProgram(Program):
             if status := worker.run(self.arguments(), folder, on_line):
                 raise self.failure(status, list(log))
             return self.collect(job, folder)
+
+
+def simulator_status(*distributions: str, extra: str) -> Status:
+    """Ready if this platform can start a worker, and these distributions are installed."""
+    if not hasattr(os, "fork"):
+        return Status(
+            "this platform has no fork, which a simulator's process needs",
+            "Export works: write a folder with `portable-fhrr export MODEL --backend BACKEND -o "
+            "FOLDER`, and start its run.py where the simulator runs. On Windows, WSL has fork.",
+        )
+    return Status.of_packages(*distributions, extra=extra)
+
+
+def write_environment(folder: Path) -> None:
+    """Add environment.py, with which run.py shields itself where a user starts it."""
+    shutil.copyfile(environment.__file__, folder / "environment.py")
 
 
 def write_requirements(folder: Path, distributions: Iterable[str]) -> None:

@@ -6,6 +6,7 @@ import atexit
 import contextlib
 import json
 import os
+import re
 import secrets
 import select
 import shutil
@@ -18,8 +19,12 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import IO
 
+from portable_fhrr.environment import shielded, with_absolute_paths
+
 MAX_IDLE_WORKERS = 4
 SECONDS_TO_FINISH = 10
+#: These take effect as a process starts or imports, so a change calls for a new worker.
+READ_AT_START = re.compile(r"PYTHON.*|(DY)?LD_.*|.*_NUM_THREADS|LIBUNICORN_PATH|NRN_PYLIB")
 
 
 @dataclass(frozen=True)
@@ -27,15 +32,20 @@ class Simulator:
     """How to start a worker. Programs whose `Simulator`s are equal share one.
 
     `preload` names the modules to import once. They must leave no thread running, as threads do
-    not survive a fork. `environment` is laid over the caller's; None removes a variable.
-    Without `fork`, all jobs run in one process. MPI needs that, as it can be started only once,
-    and it needs the launcher's open `descriptors`.
+    not survive a fork. `environment` is laid over the caller's shielded one; None removes a
+    variable. Without `fork`, all jobs run in one process. MPI needs that, as it can be started only
+    once, and it needs the launcher's variables and open `descriptors`.
     """
 
     preload: tuple[str, ...] = ()
     environment: Mapping[str, str | None] = field(default_factory=dict)
     fork: bool = True
     descriptors: tuple[int, ...] = ()
+
+    def variables(self) -> dict[str, str]:
+        """The environment for a job that starts now."""
+        merged = {**shielded(mpi=not self.fork), **self.environment}
+        return with_absolute_paths({k: value for k, value in merged.items() if value is not None})
 
 
 class Worker:
@@ -46,10 +56,12 @@ class Worker:
         self.home = Path(tempfile.mkdtemp(prefix="portable-fhrr-"))
         self.usable = True
         self._marker = secrets.token_hex(8)
+        self._variables = self._environment()
         far_end, near_end = os.pipe()
         self._lifeline = os.fdopen(near_end, "wb", buffering=0)
         settings = {
             "preload": simulator.preload,
+            "search_path": _added_search_path(),
             "fork": simulator.fork,
             "lifeline": far_end,
             "marker": self._marker,
@@ -59,7 +71,7 @@ class Worker:
             self._process = subprocess.Popen(
                 [sys.executable, "-P", "-u", program, json.dumps(settings)],
                 cwd=self.home,
-                env=self._environment(),
+                env=self._variables,
                 stdin=subprocess.PIPE,
                 stdout=subprocess.PIPE,
                 stderr=subprocess.STDOUT,
@@ -77,11 +89,18 @@ class Worker:
         self._requests, self._output = self._process.stdin, self._process.stdout
 
     def _environment(self) -> dict[str, str]:
-        merged = {**os.environ, "TMPDIR": str(self.home), **self.simulator.environment}
-        if search_path := merged.get("PYTHONPATH"):  # the worker has another working directory
-            folders = (str(Path(folder).absolute()) for folder in search_path.split(os.pathsep))
-            merged["PYTHONPATH"] = os.pathsep.join(folders)
-        return {name: value for name, value in merged.items() if value is not None}
+        return {**self.simulator.variables(), "TMPDIR": str(self.home)}
+
+    def suits(self, simulator: Simulator) -> bool:
+        """One that holds MPI must do, whatever has changed: no other could be started."""
+        if self.simulator != simulator or not self.alive:
+            return False
+        return not (simulator.fork and any(map(READ_AT_START.fullmatch, self._changes())))
+
+    def _changes(self) -> dict[str, str | None]:
+        """How the caller's variables differ from the worker's. None stands for a removal."""
+        old, new = self._variables, self._environment()
+        return {name: new.get(name) for name in old | new if old.get(name) != new.get(name)}
 
     @property
     def alive(self) -> bool:
@@ -90,7 +109,14 @@ class Worker:
     def run(self, arguments: Sequence[str], folder: Path, on_line: Callable[[str], None]) -> int:
         """Run `python ARGUMENTS` in `folder`. Return its exit status, or minus its signal."""
         self.usable = False
-        request = json.dumps({"arguments": list(arguments), "folder": str(folder)})
+        changes, self._variables = self._changes(), self._environment()
+        request = json.dumps(
+            {
+                "arguments": list(arguments),
+                "folder": _as_utf8(str(folder)),
+                "changes": {name: value and _as_utf8(value) for name, value in changes.items()},
+            }
+        )
         with contextlib.suppress(BrokenPipeError):  # it has died, and its output says why
             os.write(self._requests.fileno(), f"{request}\n".encode())
         for raw in self._output:
@@ -121,6 +147,18 @@ class Worker:
         for pipe in (self._lifeline, self._requests, self._output):
             if not pipe.closed:
                 getattr(pipe, "raw", pipe).close()  # a buffer's lock may be held across a fork
+
+
+def _as_utf8(text: str) -> str:
+    """The same bytes as the worker spells them, whatever the caller's locale."""
+    return os.fsencode(text).decode(errors="surrogateescape")
+
+
+def _added_search_path() -> list[str]:
+    """The caller's, which a notebook may have extended, less the folder of its own scripts."""
+    own = {Path(), Path(sys.argv[0] if sys.argv else "").parent}
+    skipped = {os.path.realpath(folder) for folder in own}
+    return [path for path in map(os.path.realpath, map(str, sys.path)) if path not in skipped]
 
 
 def _signals(pipe: IO[bytes], events: int, seconds: float) -> bool:
@@ -169,7 +207,7 @@ class Pool:
     def _take_idle(self, simulator: Simulator) -> Worker | None:
         with self._lock:
             for worker in self._idle:
-                if worker.simulator == simulator and worker.alive:
+                if worker.suits(simulator):
                     self._idle.remove(worker)
                     return worker
         return None
@@ -182,4 +220,5 @@ class Pool:
 
 pool = Pool()
 atexit.register(pool.close)
-os.register_at_fork(after_in_child=pool.disown)
+if hasattr(os, "register_at_fork"):
+    os.register_at_fork(after_in_child=pool.disown)

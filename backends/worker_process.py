@@ -72,7 +72,13 @@ def serve(preload: list[str], fork: bool, marker: str) -> None:
         gc.freeze()  # else a job's first collection touches, and so copies, every page
         gc.enable()
         for line in requests:
-            status = (run_forked if fork else run_python)(**json.loads(line))
+            request = json.loads(line)
+            for name, value in request.pop("changes").items():
+                if value is None:
+                    os.environ.pop(name, None)
+                else:
+                    os.environ[name] = value
+            status = (run_forked if fork else run_python)(**request)
             print(f"\n{marker} job {status}", flush=True)
 
 
@@ -99,7 +105,10 @@ def guard(server: int, lifeline: int, marker: str) -> None:
     shutil.rmtree(home, ignore_errors=True)
 
 
-def main(preload: list[str], fork: bool, lifeline: int, marker: str) -> None:
+def main(
+    preload: list[str], search_path: list[str], fork: bool, lifeline: int, marker: str
+) -> None:
+    sys.path += [folder for folder in search_path if folder not in sys.path]
     server = os.fork()
     with contextlib.suppress(ProcessLookupError, PermissionError):
         os.setpgid(server, server)  # both do it, so the group exists whichever goes on first

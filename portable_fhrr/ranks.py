@@ -1,6 +1,7 @@
 """This process's place in an MPI job, from the launcher's environment. MPI is not imported."""
 
 import os
+from dataclasses import dataclass
 
 # The variables for rank and size: MPICH and Intel MPI, Open MPI, MVAPICH, then Slurm's srun.
 _LAUNCHERS = (
@@ -9,6 +10,19 @@ _LAUNCHERS = (
     ("MV2_COMM_WORLD_RANK", "MV2_COMM_WORLD_SIZE"),
     ("PMIX_RANK", "SLURM_STEP_NUM_TASKS"),
 )
+
+
+@dataclass
+class Task:
+    """What the command line and a backend that shares runs among ranks tell each other."""
+
+    #: The command's working directory and arguments. It is empty in a Python program.
+    command: tuple[str, ...] = ()
+    #: Whether the last run was shared with an earlier rank that has the same command and model.
+    repeats_another: bool = False
+
+
+task = Task()
 
 
 def _place() -> tuple[int, int]:

@@ -9,7 +9,7 @@ import numpy as np
 
 from portable_fhrr.backend import Job, Status
 
-from ..scripted import Simulator, write_requirements
+from ..scripted import Simulator, simulator_status, write_requirements
 from ..stock.program import StockBackend, StockProgram
 
 if TYPE_CHECKING:
@@ -44,7 +44,7 @@ class Brian2(StockBackend):
     name = "brian2"
 
     def status(self) -> Status:
-        status = Status.of_packages(*Brian2Program.requirements, extra="brian2")
+        status = simulator_status(*Brian2Program.requirements, extra="brian2")
         if status.ready and _numpy_is_too_new():
             problem = f"Brian2 cannot be imported with NumPy {np.__version__}"
             return Status(problem, f'Run: pip install "numpy<{NUMPY_TOO_NEW}"', status.versions)

@@ -12,6 +12,7 @@ with warnings.catch_warnings(action="ignore"):
 
 # Compiling would take longer than most runs, and would need a compiler and a cache folder.
 brian2.prefs.codegen.target = "numpy"
+brian2.prefs.core.default_float_dtype = np.float64  # whatever the user's preferences say
 brian2.BrianLogger.log_level_error()
 
 

@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING
 
 from portable_fhrr.backend import Status
 
-from ..scripted import Simulator
+from ..scripted import Simulator, simulator_status
 from ..stock.program import StockBackend, StockProgram
 
 if TYPE_CHECKING:
@@ -30,7 +30,7 @@ class Nest(StockBackend):
     name = "nest"
 
     def status(self) -> Status:
-        return Status.of_packages(*NestProgram.requirements, extra="nest")
+        return simulator_status(*NestProgram.requirements, extra="nest")
 
     def lower(self, network: Network) -> NestProgram:
         return NestProgram(network, self.steps_per_cycle)

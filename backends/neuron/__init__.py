@@ -2,10 +2,14 @@
 
 from __future__ import annotations
 
+import copy
+import hashlib
 import json
 import os
 import shutil
 import sys
+import tempfile
+from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
@@ -18,15 +22,21 @@ from portable_fhrr.errors import InvalidValueError, brief
 from portable_fhrr.network import Network
 
 from .. import custom
-from ..scripted import ScriptedProgram, Simulator, write_requirements
-from . import lowering
+from ..scripted import (
+    ScriptedProgram,
+    Simulator,
+    simulator_status,
+    write_environment,
+    write_requirements,
+)
+from . import lowering, sharing
 from .script.phasors import launcher, mechanisms
 
 __all__ = ["Neuron"]
 
 SCRIPT = Path(__file__).with_name("script")
 SCRIPT_FILES = ("run.py", "phasors/*.py", "phasors/mod/*.mod", "phasors/mod/*.inc")
-PRELOAD = ("phasors.control", "phasors.recording", "phasors.wiring")
+PRELOAD = ("phasors.control", "phasors.recording", "phasors.startup", "phasors.wiring")
 #: What NEURON and PyNN were measured to hold, rounded down.
 BYTES_PER_CELL = 2000
 BYTES_PER_SYNAPSE = 800
@@ -35,7 +45,8 @@ BYTES_PER_SYNAPSE = 800
 class Neuron(Backend):
     """Under a launcher such as mpirun, the ranks share each run and all get its whole result.
 
-    With `mpi=False`, each rank runs alone, as a sweep over seeds needs.
+    Ranks with different networks or inputs run alone, with a warning. With `mpi=False` they always
+    do, and never wait for each other, as a sweep needs.
     """
 
     name = "neuron"
@@ -45,13 +56,13 @@ class Neuron(Backend):
     def __init__(self, *, mpi: bool = True) -> None:
         if not isinstance(mpi, bool):
             raise InvalidValueError(f"mpi is {brief(mpi)}. Give True or False.")
-        self._shared = mpi and ranks.rank_count() > 1
+        self._mpi = mpi
 
     def status(self) -> Status:
-        if self._shared:
-            status = Status.of_packages("PyNN", "neuron", "mpi4py", extra="mpi")
+        if self._mpi and ranks.rank_count() > 1:
+            status = simulator_status("PyNN", "neuron", "mpi4py", extra="mpi")
         else:
-            status = Status.of_packages("PyNN", "neuron", extra="neuron")
+            status = simulator_status("PyNN", "neuron", extra="neuron")
         if not status.ready:
             return status
         try:
@@ -65,17 +76,30 @@ class Neuron(Backend):
 
     def lower(self, network: Network) -> Program:
         lowering.require_mechanisms(network)
-        return _Program(network, self._shared)
+        return _Program(network, self._mpi)
 
 
 def cache_folder() -> Path:
-    chosen = os.environ.get("PORTABLE_FHRR_CACHE") or user_cache_path("portable-fhrr")
-    return Path(chosen).expanduser().absolute()
+    if chosen := os.environ.get("PORTABLE_FHRR_CACHE"):
+        return Path(chosen).expanduser().absolute()
+    usual = user_cache_path("portable-fhrr").absolute()
+    nearest = next(folder for folder in (usual, *usual.parents) if os.path.lexists(folder))
+    if os.access(f"{nearest}/.", os.W_OK) or mechanisms.compiled(usual):
+        return usual
+    # Compute nodes and containers often have no writable home. Code is loaded from the cache,
+    # so no other user may be able to write there.
+    spare = Path(tempfile.gettempdir(), f"portable-fhrr-cache-{os.getuid()}")
+    with suppress(OSError):
+        spare.mkdir(mode=0o700, exist_ok=True)
+        if spare.lstat().st_uid == os.getuid() and not spare.lstat().st_mode & 0o022:
+            return spare
+    return usual
 
 
 class _Program(ScriptedProgram):
-    def __init__(self, network: Network, shared: bool) -> None:
-        self._network, self._shared = network, shared
+    def __init__(self, network: Network, mpi: bool) -> None:
+        self._network, self._mpi = network, mpi
+        self._shared = False
         self._schedule = custom.schedule(network)
         self.timing = self._schedule.timing
 
@@ -83,6 +107,29 @@ class _Program(ScriptedProgram):
         return {"neurons": self._network.neuron_count, "synapses": self._network.synapse_count}
 
     def run(self, job: Job) -> Recording:
+        runner, role = copy.copy(self), None
+        if self._mpi and sharing.possible():
+            runner._shared = True
+            digest = lowering.describe(self._network, self._schedule, job)[0]["digest"]
+            seconds = sharing.PATIENCE if ranks.task.command else 0
+            role = sharing.meet(runner.simulator(), digest, self._purpose(), seconds)
+            runner._shared = role not in launcher.WHY_ALONE
+        ranks.task.repeats_another = False
+        runner._require_memory()
+        recording = ScriptedProgram.run(runner, job)
+        ranks.task.repeats_another = role is launcher.Role.REPEATS
+        return recording
+
+    def _purpose(self) -> str:
+        """Equal for ranks that would print and save the same, given the same spikes."""
+        if not ranks.task.command:
+            return ""
+        from portable_fhrr.nir_file.encoding import encode
+
+        model = encode(self._network)["metadata"]["checksum"]
+        return hashlib.sha256(json.dumps([model, *ranks.task.command]).encode()).hexdigest()
+
+    def _require_memory(self) -> None:
         cells, synapses = self._network.neuron_count, self._network.synapse_count
         sharers = ranks.rank_count() if self._shared else 1
         needed = (cells * BYTES_PER_CELL + synapses * BYTES_PER_SYNAPSE) / sharers
@@ -93,7 +140,6 @@ class _Program(ScriptedProgram):
                 f"{synapses:,} synapses, and this machine has {memory / 1e9:.3g} GB. Use the "
                 "backend reference, a smaller model, or several machines under MPI."
             )
-        return super().run(job)
 
     def export(self, job: Job, folder: Path) -> None:
         description, arrays = lowering.describe(self._network, self._schedule, job)
@@ -103,33 +149,24 @@ class _Program(ScriptedProgram):
         (folder / "phasors" / "mod").mkdir(parents=True)
         for source in (path for pattern in SCRIPT_FILES for path in SCRIPT.glob(pattern)):
             shutil.copyfile(source, folder / source.relative_to(SCRIPT))
+        write_environment(folder)
         write_requirements(folder, ("PyNN", "neuron", "numpy"))
 
     def arguments(self) -> list[str]:
-        return ["run.py", "--save-on-every-rank"]  # each rank has a folder of its own
+        return ["run.py", "--save-on-every-rank"]
 
     def simulator(self) -> Simulator:
         search_path = filter(None, [str(SCRIPT), os.environ.get("PYTHONPATH")])
-        environment: dict[str, str | None] = {
+        environment = {
             "PYTHONPATH": os.pathsep.join(search_path),
             "PORTABLE_FHRR_CACHE": str(cache_folder()),
             "OPENBLAS_NUM_THREADS": "1",
         }
         if not self._shared:
-            return Simulator(PRELOAD, environment | dict.fromkeys(launcher.VARIABLES))
-        return Simulator(PRELOAD, environment, fork=False, descriptors=_launcher_descriptors())
+            return Simulator(PRELOAD, environment)
+        # Nothing is preloaded, as the ranks first meet to see whether they share the run.
+        return Simulator((), environment, fork=False, descriptors=sharing.launcher_descriptors())
 
     def on_output(self, line: str) -> None:
         if line == mechanisms.NOTICE.format(cache_folder()):
             print(line, file=sys.stderr)
-
-
-def _launcher_descriptors() -> tuple[int, ...]:
-    """MPICH's launcher talks to each rank through a socket that it leaves open."""
-    if (mpi := sys.modules.get("mpi4py.MPI")) and mpi.Is_initialized():
-        raise UnsupportedError(
-            "This program has started MPI itself, so NEURON's process cannot. Do not import "
-            'mpi4py.MPI or, to run alone on each rank, use pf.get_backend("neuron", mpi=False).'
-        )
-    descriptor = os.environ.get("PMI_FD", "")
-    return (int(descriptor),) if descriptor.isdecimal() else ()

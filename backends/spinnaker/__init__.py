@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING
 
 from portable_fhrr.backend import Status
 
+from ..scripted import simulator_status
 from ..stock.program import StockBackend
 from .configuration import board_status
 from .program import SpinnakerProgram, emulator_status
@@ -22,7 +23,7 @@ class Spinnaker(StockBackend):
     name = "spinnaker"
 
     def status(self) -> Status:
-        packages = Status.of_packages(*SpinnakerProgram.requirements, extra="spinnaker")
+        packages = simulator_status(*SpinnakerProgram.requirements, extra="spinnaker")
         return board_status(packages.versions) if packages.ready else packages
 
     def lower(self, network: Network) -> SpinnakerProgram:

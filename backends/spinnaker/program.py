@@ -17,7 +17,7 @@ import numpy as np
 from portable_fhrr.backend import Job, Recording, Status
 from portable_fhrr.errors import FHRRError, NotExecutedError, SimulationError, UnsupportedError
 
-from ..scripted import Simulator, write_requirements
+from ..scripted import Simulator, simulator_status, write_requirements
 from ..stock.fixed_point import tau_request
 from ..stock.netlist import Cells, Source
 from ..stock.program import StockProgram
@@ -56,7 +56,7 @@ class MappedError(NotExecutedError):
 
 
 def emulator_status() -> Status:
-    return Status.of_packages(*SpinnakerProgram.requirements, "unicorn", extra="spinnaker")
+    return simulator_status(*SpinnakerProgram.requirements, "unicorn", extra="spinnaker")
 
 
 class SpinnakerProgram(StockProgram):

@@ -15,7 +15,7 @@ import numpy as np
 from portable_fhrr.arrays import Floats
 from portable_fhrr.backend import Backend, Job
 
-from ..scripted import ScriptedProgram, write_requirements
+from ..scripted import ScriptedProgram, write_environment, write_requirements
 from .lowering import checked_cycle_length, lower
 from .netlist import INSTANT, Cells, Synapses
 
@@ -123,6 +123,7 @@ class StockProgram(ScriptedProgram):
         np.savez(folder / "circuit.npz", **arrays)
         shutil.copyfile(RUN_SCRIPT, folder / "run.py")
         shutil.copyfile(self.simulator_file, folder / "simulator.py")
+        write_environment(folder)
         write_requirements(folder, self.requirements)
 
     def _places(self, groups: dict[str, list[str]]) -> dict[str, tuple[str, int]]:

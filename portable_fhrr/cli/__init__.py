@@ -3,13 +3,15 @@
 import sys
 import warnings
 from collections.abc import Sequence
+from contextlib import suppress
 from importlib import import_module
+from pathlib import Path
 from typing import NoReturn
 
 import click
 
-from ..errors import FHRRError, FHRRWarning, SimulationError, unknown_name
-from ..ranks import rank
+from ..errors import FHRRError, FHRRWarning, unknown_name
+from ..ranks import task
 from ..registry import model_names
 
 COMMANDS = ["run", "export", "decode", "info", "check", "conformance", "backends"]
@@ -45,21 +47,23 @@ def main(arguments: Sequence[str] | None = None) -> NoReturn:
     with warnings.catch_warnings():
         warnings.simplefilter("default", FHRRWarning)
         warnings.showwarning = lambda message, *_, **__: _tell(f"Warning: {message}")
-        sys.exit(_status_of(arguments))
+        with suppress(OSError):  # the working directory may have been removed
+            task.command = (str(Path.cwd()), *(sys.argv[1:] if arguments is None else arguments))
+        try:
+            sys.exit(_status_of(arguments))
+        finally:
+            task.command, task.repeats_another = (), False
 
 
 def _status_of(arguments: Sequence[str] | None) -> int:
     try:
         return int(group.main(arguments, "portable-fhrr", standalone_mode=False) or 0)
     except click.ClickException as error:
-        if rank() == 0:
-            error.show()
+        error.show()
         return error.exit_code
     except (click.Abort, KeyboardInterrupt):
         _tell("Interrupted.")
         return INTERRUPTED
-    except SimulationError as error:
-        click.echo(f"Error: {error}", err=True)  # a crash may be this rank's alone
     except FHRRError as error:
         _tell(f"Error: {error}")
     except MemoryError:
@@ -68,5 +72,5 @@ def _status_of(arguments: Sequence[str] | None) -> int:
 
 
 def _tell(message: str) -> None:
-    if rank() == 0:
-        click.echo(message, err=True)
+    """Every rank tells its own errors and warnings, since no other may have met them."""
+    click.echo(message, err=True)

@@ -4,28 +4,39 @@ from __future__ import annotations
 
 from typing import Any
 
+import click
 import numpy as np
 
-from ..ranks import rank
+from ..errors import InvalidValueError
+from ..ranks import task
 from ..result import Result
 from ..space import Space
 from ..vocabulary import Vocabulary
 from .display import show, show_json, show_table
 
+keys_option = click.option(
+    "--keys",
+    type=click.Choice(["names", "graph"]),
+    default="names",
+    help="What keys a NIR recording: the model's names, or the nodes of its .nir graph.",
+)
 
-def check_destinations(save: str | None, plot: str | None) -> None:
+
+def check_destinations(save: str | None, plot: str | None, keys: str) -> None:
     """Refuse now what would otherwise be refused after a long run."""
     if save is not None:
         from ..result_files import check_result_path
 
-        check_result_path(save)
+        check_result_path(save, keys)
+    elif keys != "names":
+        raise InvalidValueError("--keys is for a NIR recording. Give --save FILE.nir too.")
     if plot is not None:
         from ..plots import check_plot_path
 
         check_plot_path(plot)
 
 
-def deliver(result: Result, as_json: bool, save: str | None, plot: str | None) -> None:
+def deliver(result: Result, as_json: bool, save: str | None, plot: str | None, keys: str) -> None:
     outputs = {name: _answers(result, name) for name in result}
     if as_json:
         show_json(
@@ -38,9 +49,11 @@ def deliver(result: Result, as_json: bool, save: str | None, plot: str | None) -
         )
     else:
         _show_answers(result, outputs)
-    if save is not None and rank() == 0:
-        result.save(save)
-    if plot is not None and rank() == 0:
+    if task.repeats_another:
+        return
+    if save is not None:
+        result.save(save, keys=keys)
+    if plot is not None:
         from ..plots import save_plot
 
         save_plot(result, plot)

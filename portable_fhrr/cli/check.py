@@ -6,7 +6,7 @@ from ..conformance import Report, Verdict, check
 from ..conformance.report import error_in_steps
 from . import common
 from .display import progress_bar, show_json, show_table
-from .verdicts import backends_of, backends_option, exit_status, show_reasons
+from .verdicts import backends_of, backends_option, exit_status, show_reasons, speak_unless_passed
 
 HEADINGS = ["backend", "outcome", "node", "error/allowed (time steps)", "excused", "answers"]
 
@@ -37,6 +37,7 @@ def command(
         report = check(network, values, chosen, steps=steps, progress=progress)
     case = " ".join([model, *settings])
     report = replace(report, verdicts=[replace(verdict, case=case) for verdict in report])
+    speak_unless_passed(report)
     if as_json:
         show_json(report.as_json())
     else:

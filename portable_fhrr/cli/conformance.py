@@ -6,7 +6,7 @@ from ..conformance import Report, Verdict, cases, run_suite
 from ..conformance.report import error_in_steps
 from . import common
 from .display import progress_bar, show, show_json, show_table
-from .verdicts import backends_of, backends_option, exit_status, show_reasons
+from .verdicts import backends_of, backends_option, exit_status, show_reasons, speak_unless_passed
 
 
 @click.command("conformance")
@@ -32,6 +32,7 @@ def command(
     chosen, selection = backends_of(backends, options), cases(*patterns, full=full)
     with progress_bar(f"Running {len(selection)} cases") as progress:
         report = run_suite(chosen, selection, progress=progress)
+    speak_unless_passed(report)
     if as_json:
         show_json(report.as_json())
     else:

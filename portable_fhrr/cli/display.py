@@ -1,9 +1,10 @@
-"""Tables and JSON on stdout, and progress on stderr. Under MPI, only the first rank prints."""
+"""Tables and JSON on stdout, and progress on stderr. Ranks that shared a run print it once."""
 
 from __future__ import annotations
 
 import json
 import os
+import stat
 import sys
 import time
 from collections.abc import Callable, Iterable, Iterator, Sequence
@@ -11,7 +12,7 @@ from contextlib import ExitStack, contextmanager
 
 import click
 
-from ..ranks import rank
+from ..ranks import rank, task
 
 #: In seconds: a run shorter than this shows no progress bar.
 PATIENCE = 1.0
@@ -19,11 +20,19 @@ PATIENCE = 1.0
 
 def show(text: str) -> None:
     try:
-        if rank() == 0:
+        if not task.repeats_another or _output_is_a_file():
             click.echo(text)
     except BrokenPipeError:
         # A reader such as `head` has seen enough. Files are still due, and so is the exit status.
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+
+
+def _output_is_a_file() -> bool:
+    """A launcher gathers its ranks' output through pipes, so a file is this task's own."""
+    try:
+        return stat.S_ISREG(os.fstat(sys.stdout.fileno()).st_mode)
+    except (OSError, ValueError):
+        return False
 
 
 def show_json(value: object) -> None:

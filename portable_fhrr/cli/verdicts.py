@@ -10,6 +10,7 @@ import click
 from ..backend import Backend
 from ..conformance import Outcome, Report
 from ..errors import InvalidValueError
+from ..ranks import task
 from . import BAD_INPUT, common
 from .display import show
 
@@ -43,6 +44,12 @@ def show_reasons(report: Report, with_cases: bool) -> None:
     for (backend, heading, text), names in notes.items():
         which = names[0] if len(names) == 1 else f"{len(names)} cases"
         show(f"\n{backend}{f', {which}' if with_cases else ''}: {heading}. {text}")
+
+
+def speak_unless_passed(report: Report) -> None:
+    """Ranks share only some backends' runs, so a failure may be this rank's alone."""
+    if exit_status(report, named=False):
+        task.repeats_another = False
 
 
 def exit_status(report: Report, named: bool) -> int:

@@ -11,6 +11,7 @@ from pathlib import Path
 from typing import BinaryIO
 
 from .. import limits
+from ..environment import shielded
 from ..errors import FHRRError, FileError
 from .layout import MOST_COMPRESSION, damaged
 
@@ -23,8 +24,8 @@ _BASE_SECONDS = 5
 
 def rewritten(file: BinaryIO) -> bytes:
     """The sealed file of the network that `file` holds."""
-    search_path = [*filter(None, sys.path), str(Path(__file__).parents[2])]
-    environment = os.environ | {
+    search_path = [*map(str, filter(None, sys.path)), str(Path(__file__).parents[2])]
+    environment = shielded() | {
         "PYTHONPATH": os.pathsep.join(search_path),
         "HDF5_PLUGIN_PRELOAD": "::",  # HDF5's word for "load no plug-in"
         "OPENBLAS_NUM_THREADS": "1",  # each thread reserves memory

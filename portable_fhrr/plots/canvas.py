@@ -2,8 +2,10 @@
 
 from __future__ import annotations
 
+import os
+import sys
 from collections.abc import Iterable, Iterator, Sequence
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from typing import TYPE_CHECKING, Any
 
 from .. import limits
@@ -34,6 +36,17 @@ _STYLE: Any = {
 
 def require_matplotlib() -> None:
     require_package("matplotlib", "A plot", install_extra("plot"))
+    if "matplotlib" in sys.modules or not (backend := os.environ.get("MPLBACKEND")):
+        return
+    # A notebook names its own backend, which may not be installed here. That would fail the
+    # import, though our figures need no backend.
+    del os.environ["MPLBACKEND"]
+    try:
+        import matplotlib
+    finally:
+        os.environ["MPLBACKEND"] = backend
+    with suppress(ValueError):
+        matplotlib.rcParams["backend"] = backend
 
 
 @contextmanager

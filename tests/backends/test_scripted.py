@@ -136,6 +136,33 @@ def test_a_backend_chooses_the_environment_and_a_wrapper(tmp_path, monkeypatch):
     assert program.numbers() == [7, 5, 0]
 
 
+@pytest.mark.parametrize("fork", [True, False])
+@pytest.mark.parametrize(
+    "name", ["SPALLOC_PASSWORD", "OIDC_BEARER_TOKEN", "NMPI_JOB_ID", "no_proxy"]
+)
+def test_a_warm_worker_follows_the_callers_variables(name, fork, monkeypatch):
+    program = Script(f"report(os.getppid(), os.environ.get({name!r}, 0))", fork=fork)
+    monkeypatch.setenv(name, "1")
+    server, first = program.numbers()
+    monkeypatch.setenv(name, "2")
+    assert (first, program.numbers()) == (1, [server, 2])
+    monkeypatch.delenv(name)
+    assert program.numbers() == [server, 0]
+
+
+def test_a_worker_imports_what_the_caller_can(scratch, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    for number in (1, 2, 3):
+        Path(f"site{number}").mkdir()
+        Path(f"site{number}", "simulator.py").write_text(f"number = {number}")
+    program = Script("import simulator; report(simulator.number)")
+    monkeypatch.syspath_prepend("site3")
+    assert program.numbers() == [3]
+    for number in (1, 2):
+        monkeypatch.setenv("PYTHONPATH", f"site{number}")
+        assert program.numbers() == [number]
+
+
 @pytest.mark.parametrize(
     ("script", "message"),
     [

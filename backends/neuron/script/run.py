@@ -8,20 +8,29 @@ NEURON's clock and the delays count cycles. The spikes are saved in ms.
 """
 
 # mypy: disable-error-code="import-not-found"
+# ruff: noqa: E402
 import json
 import sys
 from pathlib import Path
+
+folder = Path(__file__).resolve().parent
+if str(folder) not in sys.path:  # as under PYTHONSAFEPATH
+    sys.path.insert(0, str(folder))
+
+from phasors import startup
+
+network = json.loads((folder / "network.json").read_text(encoding="utf-8"))
+# A backend's worker is prepared already, and each of its ranks has a folder of its own.
+saves = "--save-on-every-rank" in sys.argv or startup.prepare(folder, network["digest"])
 
 import numpy as np
 from phasors import control, recording, wiring
 from phasors.cells import CELL_TYPES
 from phasors.simulator import sim
 
-folder = Path(__file__).parent
-network = json.loads((folder / "network.json").read_text(encoding="utf-8"))
 with np.load(folder / "arrays.npz") as file:
     arrays = dict(file)
-control.setup(network["constants"], network["digest"])
+control.setup(network["constants"])
 
 populations, inputs = [], []
 for entry in network["populations"]:
@@ -52,5 +61,5 @@ for cycle in range(1, cycles):
 sim.run_until(cycles)
 
 spikes = [recorder.gather(cycles, network["period"]) for recorder in recorders]
-if sim.rank() == 0 or "--save-on-every-rank" in sys.argv:
+if saves:
     recording.save(spikes, folder / "spikes.npz")

@@ -4,7 +4,7 @@ from collections import defaultdict
 from collections.abc import Iterable, Sequence
 from graphlib import TopologicalSorter
 
-from scipy.sparse import coo_array, csgraph  # type: ignore[import-untyped]
+from scipy.sparse import coo_array, csgraph
 
 from .chip import XYP
 

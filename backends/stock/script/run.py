@@ -5,11 +5,14 @@
 
 circuit.json lists the populations and projections. circuit.npz holds their connections and the
 spike times of the sources. simulator.py holds what differs between simulators: the PyNN module
-`sim`, and the functions `setup`, `population`, `connect`, `run` and `spikes`.
+`sim`, and the functions `setup`, `population`, `connect`, `run` and `spikes`. environment.py
+shields the simulator from variables that are meant for other programs.
 """
 
 import json
 import runpy
+import secrets
+import sys
 from pathlib import Path
 from types import SimpleNamespace
 from typing import Any
@@ -37,7 +40,23 @@ def create(simulator: Any, entry: dict[str, Any], arrays: Any) -> Any:
     return cells
 
 
+def prepare_process() -> None:
+    environment = SimpleNamespace(**runpy.run_path(str(HERE / "environment.py")))
+    if (tasks := environment.task_count()) > 1:
+        print(
+            f"Warning: srun or mpirun started {tasks} tasks, but this simulator shares no run "
+            "among ranks: each runs its whole folder. Start one task for each folder.",
+            file=sys.stderr,
+            flush=True,
+        )
+    environment.shield_script()
+    if str(HERE) not in sys.path:
+        sys.path.insert(0, str(HERE))
+    sys.modules.setdefault("mpi4py", None)  # type: ignore[arg-type]  # else PyNN starts MPI
+
+
 def main() -> None:
+    prepare_process()
     plan = json.loads((HERE / "circuit.json").read_text(encoding="utf-8"))
     arrays = np.load(HERE / "circuit.npz")
     try:
@@ -73,9 +92,13 @@ def main() -> None:
         results[f"indices{number}"] = cells[own]
         results[f"times{number}"] = steps[own] / plan["steps_per_cycle"] * plan["period"]
     simulator.sim.end()
-    with (HERE / "spikes.npz.part").open("wb") as file:
-        np.savez(file, **results)
-    (HERE / "spikes.npz.part").replace(HERE / "spikes.npz")
+    draft = HERE / f"spikes.npz.{secrets.token_hex(4)}.part"  # other tasks may be writing too
+    try:
+        with draft.open("wb") as file:
+            np.savez(file, **results)
+        draft.replace(HERE / "spikes.npz")
+    finally:
+        draft.unlink(missing_ok=True)
 
 
 if __name__ == "__main__":

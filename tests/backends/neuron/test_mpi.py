@@ -1,5 +1,6 @@
 """Local ranks. Odd sizes and permutations make spikes cross from one rank to another."""
 
+import csv
 import json
 import pickle
 import shutil
@@ -103,20 +104,76 @@ def test_the_exported_script(
     assert_same_spikes(pf.decode(tmp_path / "folder"), alone)
 
 
-def test_ranks_with_different_networks_are_refused_unless_they_run_alone(mpirun):
+def test_ranks_with_different_networks_each_get_their_own_answer(mpirun):
     script = """
         import numpy as np, portable_fhrr as pf
         from portable_fhrr.ranks import rank
         net = pf.Network(dimensions=1)
         net.output("x", ~net.constant(np.array([1j, -1j][rank()], ndmin=1)))
-        alone = pf.run(net, backend=pf.get_backend("neuron", mpi=False))
-        assert np.allclose(alone["x"], [-1j, 1j][rank()])
-        pf.run(net, backend="neuron")
+        for _ in range(1 + rank()):  # once they have parted, none waits for another
+            assert np.allclose(pf.run(net, backend="neuron")["x"], [-1j, 1j][rank()])
     """
     done = mpirun(2, script=script)
-    assert done.returncode
-    assert "AssertionError" not in done.stderr
-    assert "different networks" in done.stderr
+    assert done.returncode == 0, done.stderr
+    assert done.stderr.count("different networks") == 2
+
+
+@pytest.mark.parametrize(
+    ("backend", "options", "states", "warnings"),
+    [
+        ("reference", "", "CT", 0),
+        pytest.param("nest", "", "CT", 0, marks=pytest.mark.backend("nest")),
+        ("neuron", "--option mpi=False", "CT", 0),
+        ("neuron", "", "CT", 2),
+        ("neuron", "", "TT", 0),  # one shared run, which is wanted in two files
+    ],
+)
+def test_a_sweep_leaves_a_result_for_each_task(
+    backend, options, states, warnings, mpirun, tmp_path
+):
+    first, second = (
+        f"-m portable_fhrr run stopwatch --backend {backend} {options} --input state={state} "
+        f"--input action=S --save {task}.answers.csv".split()
+        for task, state in enumerate(states)
+    )
+    done = mpirun(1, *first, ":", "-n", 1, sys.executable, *second)
+    assert done.returncode == 0, done.stderr
+    assert done.stdout.count("Decoded from the spikes") == 2
+    assert done.stderr.count("Warning") == warnings
+    for task, state in enumerate(states):
+        with (tmp_path / f"{task}.answers.csv").open() as file:
+            assert [row["symbol"] for row in csv.DictReader(file)] == [{"C": "T", "T": "P"}[state]]
+
+
+@pytest.mark.parametrize("states", ["CT", "TT"])
+def test_a_sweep_over_exported_folders(states, mpirun, tmp_path):
+    for task, state in enumerate(states):
+        inputs = {"state": state, "action": "S"}
+        pf.export(stopwatch.build(), tmp_path / f"job{task}", "neuron", inputs)
+    done = mpirun(1, "job0/run.py", ":", "-n", 1, sys.executable, "job1/run.py")
+    assert done.returncode == 0, done.stderr
+    for task, state in enumerate(states):
+        assert pf.decode(tmp_path / f"job{task}").symbols("next") == [{"C": "T", "T": "P"}[state]]
+
+
+def test_a_command_neither_waits_for_ever_nor_ends_the_other_task(mpirun, tmp_path):
+    script = """
+        import os, time
+        from portable_fhrr.cli import main
+        from portable_fhrr.ranks import rank
+        from portable_fhrr_backends.neuron import sharing
+        sharing.PATIENCE = 2
+        if rank():  # outlive the first task, and never start MPI
+            while not os.path.exists("0.csv"):
+                time.sleep(0.1)
+            time.sleep(1)
+        backend = ["neuron", "reference"][rank()]
+        main(["run", "stopwatch", "--backend", backend, "--save", f"{rank()}.csv"])
+    """
+    done = mpirun(2, script=script)
+    assert done.returncode == 0, done.stderr
+    assert "did not start NEURON" in done.stderr
+    assert (tmp_path / "1.csv").exists()
 
 
 def test_a_rank_that_fails_ends_the_job(mpirun, tmp_path):

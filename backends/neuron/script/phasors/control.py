@@ -16,12 +16,7 @@ LONGEST_INTERVAL = 0.5
 _populations: list[Any] = []
 
 
-def setup(constants: dict[str, float], digest: str) -> None:
-    if sim.num_processes() > 1 and len(set(parallel.py_allgather(digest))) > 1:
-        sys.exit(
-            "The ranks were given different networks or inputs. Seed whatever is random or, "
-            "to give each rank a run of its own, set the backend's option mpi=False."
-        )
+def setup(constants: dict[str, float]) -> None:
     gc.disable()  # building makes millions of objects and no garbage
     sim.setup(timestep=LONGEST_INTERVAL / 2, default_maxstep=LONGEST_INTERVAL, use_cvode=False)
     _free_earlier_network()

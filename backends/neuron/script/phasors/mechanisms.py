@@ -3,10 +3,10 @@
 from __future__ import annotations
 
 import contextlib
-import fcntl
 import hashlib
 import os
 import platform
+import re
 import shutil
 import subprocess
 import sys
@@ -74,7 +74,7 @@ def build(cache: Path) -> Path:
 
 def _compile(cache: Path) -> bytes:
     print(NOTICE.format(cache), file=sys.stderr)
-    with tempfile.TemporaryDirectory() as folder, _invocation() as (command, environment):
+    with _plain_folder() as folder, _invocation() as (command, environment):
         for source in _sources():
             shutil.copyfile(source, Path(folder, source.name))
         result = subprocess.run(
@@ -107,10 +107,16 @@ def _invocation() -> Iterator[tuple[list[str], dict[str, str]]]:
     # Neither the script's first line nor NEURON's makefile survives a space in NEURON's path.
     if b"python" in Path(command[0]).read_bytes().partition(b"\n")[0]:
         command.insert(0, sys.executable)
-    with tempfile.TemporaryDirectory(dir="/tmp" if " " in tempfile.gettempdir() else None) as plain:
+    with _plain_folder() as plain:
         Path(plain, "neuron").symlink_to(_installation())
         search_path = filter(None, [plain, environment.get("PYTHONPATH")])
         yield command, environment | {"PYTHONPATH": os.pathsep.join(search_path)}
+
+
+def _plain_folder() -> tempfile.TemporaryDirectory[str]:
+    """NEURON's build passes paths through make and the shell without quoting them."""
+    plain = re.fullmatch(r"[\w./+-]+", tempfile.gettempdir(), re.ASCII)
+    return tempfile.TemporaryDirectory(dir=None if plain else "/tmp")
 
 
 def _store(content: bytes, cache: Path) -> Path:
@@ -124,6 +130,8 @@ def _store(content: bytes, cache: Path) -> Path:
 
 @contextlib.contextmanager
 def _locked(path: Path) -> Iterator[None]:
+    import fcntl  # Windows has none, and imports this module to export
+
     with path.open("a") as file:
         with contextlib.suppress(OSError):  # a file system without locks merely compiles twice
             fcntl.flock(file, fcntl.LOCK_EX)

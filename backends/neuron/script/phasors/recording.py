@@ -1,5 +1,6 @@
 """Records spikes into plain arrays. PyNN's `get_data` would take longer than the simulation."""
 
+import secrets
 from pathlib import Path
 from typing import Any
 
@@ -32,7 +33,7 @@ def save(spikes: list[Spikes], path: Path) -> None:
     arrays: dict[str, Any] = {}
     for number, (indices, times) in enumerate(spikes):
         arrays |= {f"indices{number}": indices, f"times{number}": times}
-    draft = path.with_name(f"{path.name}.part")
+    draft = path.with_name(f"{path.name}.{secrets.token_hex(4)}.part")  # tasks may share a folder
     try:
         with draft.open("wb") as file:
             np.savez(file, **arrays)
