@@ -6,7 +6,7 @@ from collections.abc import Sequence
 from pathlib import Path
 
 from ..errors import FileError, brief, warn
-from .cells import is_imaginary, is_integer, is_meant_as_number, is_number
+from .cells import is_imaginary, is_integer, is_meant_as_number, is_number, value_of
 from .numbering import counts, judged
 from .rows import CSV_CELLS, Row, column
 
@@ -73,6 +73,10 @@ def _is_numbered_header(row: Row, rest: Sequence[Row], is_headed: bool, path: Pa
         return False
     is_count = counts(sorted(numbers, key=lambda cell: (len(cell), cell)))
     if is_count and any(map(heads_labels, texts)) and (all(texts) or not row.cells[span[0]]):
+        return True
+    # A spreadsheet may have formatted the headings as it did the values: 0.00, 1.00, ..., label.
+    is_formatted = all(value_of(number) == k for k, number in enumerate(numbers))
+    if is_formatted and not is_headed and len(numbers) > 2 and any(map(heads_names, texts)):
         return True
     verdict = judged(numbers, (cell for k in places for cell in column(rest, k)))
     if verdict == "numbering" and (is_count or not is_headed):
