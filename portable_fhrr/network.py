@@ -14,7 +14,6 @@ from . import limits, neurons
 from .arrays import Complex
 from .errors import InvalidValueError, brief, unknown_name, warn
 from .graph import Population, Projection, Tap
-from .read_only import protect_arrays
 from .signals import Signal
 from .space import Space
 from .stimulus import Stimulus, stimulus_of, vector_of
@@ -271,8 +270,6 @@ class Network:
     def __setstate__(self, state: dict[str, Any]) -> None:
         for name, value in state.items():
             setattr(self, name, value)
-        for default in filter(None, self._inputs.values()):
-            protect_arrays(default)
 
     def _borrow(self) -> Self:
         """A copy in constant time, of a network that will never change again."""

@@ -15,7 +15,6 @@ from .backend import Recording, Spikes, Timing
 from .errors import InvalidValueError, unknown_name
 from .graph import Tap
 from .network import Network, Output
-from .read_only import protect_arrays
 from .space import Space
 from .stimulus import Stimulus
 from .vocabulary import Vocabulary
@@ -58,8 +57,6 @@ class Answers(Mapping[str, Complex]):
         vars(self).update(state)
         if "network" in state:  # as the first release pickled it
             self._network = copy.copy(vars(self).pop("network"))
-        for stimulus in self._stimuli.values():
-            protect_arrays(stimulus)
 
     def __getitem__(self, name: str) -> Complex:
         tap = self._output(name).tap
