@@ -316,7 +316,9 @@ class Network:
         own, choices = self.vocabulary, answer._chosen_from
         if own is None or own.dimensions != answer.dimensions or isinstance(choices, Space):
             return choices
-        return own if choices is None or choices.keys() <= own.keys() else choices
+        # Another vocabulary may use the same names, as two sets of numbered classes do.
+        shared = (n in own and np.array_equal(own[n], word) for n, word in (choices or {}).items())
+        return own if all(shared) else choices
 
     def _signal(self, tap: Tap) -> Signal:
         return Signal(self._wiring, ((1.0, tap),))

@@ -12,7 +12,7 @@ import numpy as np
 from . import algebra, decoding
 from .arrays import Complex, Floats, Ints
 from .backend import Recording, Spikes, Timing
-from .errors import InvalidValueError, unknown_name
+from .errors import InvalidValueError, listing, unknown_name
 from .graph import Tap
 from .network import Network, Output
 from .space import Space
@@ -110,7 +110,8 @@ class Answers(Mapping[str, Complex]):
         if isinstance(decoder, Space):
             shown = [str(point.round(3)) for point in decoder.decode(self[name][:most])]
         else:
-            shown = [symbol or "-" for symbol in self.symbols(name)[:most]]
+            symbols = self.symbols(name)[:most]
+            shown = ["-" if s is None else repr(s) if s == "-" else listing([s]) for s in symbols]
         return ", ".join(shown + ["..."] * (self.steps > most))
 
     def _population(self, name: str) -> Complex:

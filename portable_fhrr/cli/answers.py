@@ -104,4 +104,6 @@ def _in_words(answers: dict[str, list[Any]], step: int) -> str:
         return "(silent)"
     if isinstance(answer, list):
         return f"({', '.join(f'{coordinate:z.3f}' for coordinate in answer)})"
-    return answer if isinstance(answer, str) else f"{answer:z.3f}"
+    if isinstance(answer, str):
+        return answer if answer.strip() == answer else repr(answer)
+    return f"{answer:z.3f}"

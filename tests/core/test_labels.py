@@ -264,3 +264,15 @@ def test_labels_stay_text_in_a_table_of_answers(tmp_path):
         cells = [row["symbol"] for row in csv.DictReader(file)]
     assert [cell.removeprefix("'") for cell in cells] == LABELS
     assert {"'7", "'007", "'1/2", "'-1", "'=1+1", "Ankle boot"} <= set(cells)
+
+
+def test_a_cleanup_on_other_words_of_the_same_names_is_decoded_by_those():
+    classes, others = (pf.Vocabulary.random(range(10), 64, seed=seed) for seed in (0, 1))
+    net = pf.Network(vocabulary=others)
+    net.output("y", pf.cleanup(net.input("x", classes.vectors), classes))
+    assert pf.run(net).symbols("y") == list("0123456789")
+
+
+def test_a_preview_tells_blank_labels_from_silence():
+    steps = [WORDS["-"], WORDS[" "], np.zeros(32)]
+    assert "y: '-', ' ', ->" in repr(pf.evaluate(echo(), {"x": steps}))
