@@ -125,8 +125,8 @@ FAULTS = {
     "loud words": (projection(G, 1, weight=lambda w: 2 * w), f"'{G}' and '{H}'", "unit phasors"),
     "name": (added("two\nlines", neurons.Input(), 1), "one line of text"),
     "no output": (lambda net: net._outputs.clear(), "no output"),
-    "frequency": (lambda net: setattr(net, "frequency", -1.0), "frequency"),
-    "steps": (lambda net: setattr(net, "steps", 10**7), "steps", "1,000,000"),
+    "frequency": (lambda net: setattr(net, "_frequency", -1.0), "frequency"),
+    "steps": (lambda net: setattr(net, "_steps", 10**7), "steps", "1,000,000"),
     "vocabulary": (lambda net: setattr(net, "dimensions", 5), "4 dimensions where 5"),
 }
 
