@@ -5,7 +5,7 @@ import time
 import brian2 as b2
 import numpy as np
 
-from portable_fhrr.arrays import Complex
+from portable_fhrr._common.arrays import Complex
 
 PERIOD = 100 * b2.ms
 STEP = 0.1 * b2.ms

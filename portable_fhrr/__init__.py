@@ -3,16 +3,17 @@
 from importlib import import_module
 from typing import TYPE_CHECKING
 
-from .errors import FHRRError, FHRRWarning
-from .evaluation import evaluate
-from .network import Network
-from .registry import get_backend
-from .result import Answers, Result
-from .running import run
-from .signals import Signal
-from .space import Space
-from .verbs import bind, bundle, cleanup, invert, permute, power, similarity, transform, unbind
-from .vocabulary import Vocabulary
+from ._common.errors import FHRRError, FHRRWarning
+from .algebra.memory import cleanup
+from .algebra.space import Space
+from .algebra.verbs import bind, bundle, invert, permute, power, similarity, transform, unbind
+from .algebra.vocabulary import Vocabulary
+from .backend.discovery import get_backend
+from .graph.network import Network
+from .graph.signals import Signal
+from .results.evaluation import evaluate
+from .results.result import Answers, Result
+from .results.running import run
 
 __all__ = [
     "Answers",
@@ -49,22 +50,22 @@ __all__ = [
 # These are imported on first use, so that a plain run starts quickly.
 _HOMES = {
     "check": "conformance",
-    "decode": "folders",
-    "export": "folders",
-    "load": "nir_file",
-    "save": "nir_file",
-    "read_vectors": "vector_files",
-    "read_vocabulary": "vector_files",
-    "write_vectors": "vector_files",
-    "write_vocabulary": "vector_files",
+    "decode": "io.exported_folders",
+    "export": "io.exported_folders",
+    "load": "io.nir_file",
+    "save": "io.nir_file",
+    "read_vectors": "io.vector_files",
+    "read_vocabulary": "io.vector_files",
+    "write_vectors": "io.vector_files",
+    "write_vocabulary": "io.vector_files",
 }
 _SUBPACKAGES = ("conformance", "interop", "plots")
 
 if TYPE_CHECKING:
     from .conformance import check
-    from .folders import decode, export
-    from .nir_file import load, save
-    from .vector_files import read_vectors, read_vocabulary, write_vectors, write_vocabulary
+    from .io.exported_folders import decode, export
+    from .io.nir_file import load, save
+    from .io.vector_files import read_vectors, read_vocabulary, write_vectors, write_vocabulary
 else:
 
     def __getattr__(name: str) -> object:

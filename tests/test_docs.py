@@ -15,7 +15,7 @@ from pathlib import Path
 import pytest
 
 import portable_fhrr as pf
-from portable_fhrr.registry import backend_names
+from portable_fhrr.backend.discovery import backend_names
 
 ROOT = Path(__file__).parents[1]
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]

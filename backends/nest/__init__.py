@@ -7,11 +7,11 @@ from typing import TYPE_CHECKING
 
 from portable_fhrr.backend import Status
 
-from ..scripted import Simulator, simulator_status
+from ..process.scripted import Simulator, simulator_status
 from ..stock.program import StockBackend, StockProgram
 
 if TYPE_CHECKING:
-    from portable_fhrr.network import Network
+    from portable_fhrr.graph.network import Network
 
 __all__ = ["Nest"]
 

@@ -16,13 +16,13 @@ from typing import Any
 import numpy as np
 from platformdirs import user_cache_path
 
-from portable_fhrr import ranks
+from portable_fhrr._common import launchers
+from portable_fhrr._common.errors import InvalidValueError, brief
 from portable_fhrr.backend import Backend, Job, Program, Recording, Status, UnsupportedError
-from portable_fhrr.errors import InvalidValueError, brief
-from portable_fhrr.network import Network
+from portable_fhrr.graph.network import Network
 
-from .. import custom
-from ..scripted import (
+from ..paper_cells import timetable
+from ..process.scripted import (
     ScriptedProgram,
     Simulator,
     simulator_status,
@@ -50,8 +50,8 @@ class Neuron(Backend):
     """
 
     name = "neuron"
-    resolution = custom.RESOLUTION
-    margin = custom.MARGIN
+    resolution = timetable.RESOLUTION
+    margin = timetable.MARGIN
 
     def __init__(self, *, mpi: bool = True) -> None:
         if not isinstance(mpi, bool):
@@ -59,7 +59,7 @@ class Neuron(Backend):
         self._mpi = mpi
 
     def status(self) -> Status:
-        if self._mpi and ranks.rank_count() > 1:
+        if self._mpi and launchers.rank_count() > 1:
             status = simulator_status("PyNN", "neuron", "mpi4py", extra="mpi")
         else:
             status = simulator_status("PyNN", "neuron", extra="neuron")
@@ -100,7 +100,7 @@ class _Program(ScriptedProgram):
     def __init__(self, network: Network, mpi: bool) -> None:
         self._network, self._mpi = network, mpi
         self._shared = False
-        self._schedule = custom.schedule(network)
+        self._schedule = timetable.schedule(network)
         self.timing = self._schedule.timing
 
     def describe(self) -> dict[str, Any]:
@@ -111,27 +111,27 @@ class _Program(ScriptedProgram):
         if self._mpi and sharing.possible():
             runner._shared = True
             digest = lowering.describe(self._network, self._schedule, job)[0]["digest"]
-            seconds = sharing.PATIENCE if ranks.task.command else 0
+            seconds = sharing.PATIENCE if launchers.task.command else 0
             role = sharing.meet(runner.simulator(), digest, self._purpose(), seconds)
             runner._shared = role not in launcher.WHY_ALONE
-        ranks.task.repeats_another = False
+        launchers.task.repeats_another = False
         runner._require_memory()
         recording = ScriptedProgram.run(runner, job)
-        ranks.task.repeats_another = role is launcher.Role.REPEATS
+        launchers.task.repeats_another = role is launcher.Role.REPEATS
         return recording
 
     def _purpose(self) -> str:
         """Equal for ranks that would print and save the same, given the same spikes."""
-        if not ranks.task.command:
+        if not launchers.task.command:
             return ""
-        from portable_fhrr.nir_file.encoding import encode
+        from portable_fhrr.io.nir_file.encoding import encode
 
         model = encode(self._network)["metadata"]["checksum"]
-        return hashlib.sha256(json.dumps([model, *ranks.task.command]).encode()).hexdigest()
+        return hashlib.sha256(json.dumps([model, *launchers.task.command]).encode()).hexdigest()
 
     def _require_memory(self) -> None:
         cells, synapses = self._network.neuron_count, self._network.synapse_count
-        sharers = ranks.rank_count() if self._shared else 1
+        sharers = launchers.rank_count() if self._shared else 1
         needed = (cells * BYTES_PER_CELL + synapses * BYTES_PER_SYNAPSE) / sharers
         memory = os.sysconf("SC_PHYS_PAGES") * os.sysconf("SC_PAGE_SIZE")
         if needed > memory:

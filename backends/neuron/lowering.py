@@ -10,13 +10,13 @@ from typing import Any
 import numpy as np
 
 from portable_fhrr import algebra, neurons
-from portable_fhrr.arrays import Complex, Floats
+from portable_fhrr._common.arrays import Complex, Floats
+from portable_fhrr.algebra.phases import TIE, fractions_of
 from portable_fhrr.backend import Job, UnsupportedError
-from portable_fhrr.cycle import TIE, fractions_of
-from portable_fhrr.graph import Population
-from portable_fhrr.network import Network
+from portable_fhrr.graph.elements import Population
+from portable_fhrr.graph.network import Network
 
-from .. import custom
+from ..paper_cells import timetable
 
 #: A cell subtracts the link latency and answers over a cycle later, so a long one changes no spike.
 #: It lets ranks exchange spikes rarely. Only a race's inhibition keeps the short `custom.LINK`.
@@ -31,9 +31,9 @@ CONSTANTS = {
     "tie": TIE,
     "cut": algebra.CUT / (2 * math.pi),
     "cancelled": algebra.CANCELLED,
-    "race_start": custom.RACE_START,
-    "race_slope": custom.RACE_SLOPE,
-    "tie_break_span": custom.TIE_BREAK_SPAN,
+    "race_start": timetable.RACE_START,
+    "race_slope": timetable.RACE_SLOPE,
+    "tie_break_span": timetable.TIE_BREAK_SPAN,
 }
 MECHANISMS = {
     neurons.Input: "PhasorSource",
@@ -61,7 +61,7 @@ def require_mechanisms(network: Network) -> None:
 
 
 def describe(
-    network: Network, schedule: custom.Schedule, job: Job
+    network: Network, schedule: timetable.Schedule, job: Job
 ) -> tuple[dict[str, Any], dict[str, Any]]:
     """What goes into network.json, and what into arrays.npz."""
     numbers = {name: number for number, name in enumerate(network.populations)}
@@ -99,7 +99,7 @@ def describe(
 
 
 def _parameters(
-    population: Population, network: Network, schedule: custom.Schedule, job: Job
+    population: Population, network: Network, schedule: timetable.Schedule, job: Job
 ) -> dict[str, float | Floats]:
     name, step = population.name, schedule.timing.step
     match population.neuron:
@@ -111,7 +111,7 @@ def _parameters(
         case neurons.Constant(vector=vector):
             return {"phase": _phases(vector), "burst": step, "step_cycles": step}
         case neurons.Clock():
-            return {"phase": custom.TICK, "burst": 1, "step_cycles": step}
+            return {"phase": timetable.TICK, "burst": 1, "step_cycles": step}
         case neurons.State(initial=initial):
             return {"phase": _phases(initial)}
         case neurons.PhaseMultiplication(exponent=exponent):
@@ -164,7 +164,7 @@ def _projections(network: Network, numbers: dict[str, int]) -> tuple[list[dict[s
             start, end = end, end + len(pre)
             rows = table[start:end]
             rows["pre"], rows["post"] = pre, post
-            link = custom.LINK if {projection.pre, name} & inhibitors else LINK
+            link = timetable.LINK if {projection.pre, name} & inhibitors else LINK
             rows["weight"], rows["delay"] = weight, delay + link
             ends = {"pre": numbers[projection.pre], "post": numbers[name]}
             entries.append({**ends, "port": projection.port, "rows": [start, end]})

@@ -8,9 +8,9 @@ import signal
 import sys
 from contextlib import suppress
 
-from portable_fhrr.errors import UnsupportedError, warn
+from portable_fhrr._common.errors import UnsupportedError, warn
 
-from ..worker import SECONDS_TO_FINISH, Simulator, pool
+from ..process.worker import SECONDS_TO_FINISH, Simulator, pool
 from .script.phasors import launcher
 from .script.phasors.launcher import Role
 

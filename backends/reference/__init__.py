@@ -6,11 +6,11 @@ from typing import Any
 
 import numpy as np
 
+from portable_fhrr._common.seeds import Seed
 from portable_fhrr.backend import Backend, Job, Program, Recording, Status
-from portable_fhrr.network import Network
-from portable_fhrr.seeds import Seed
+from portable_fhrr.graph.network import Network
 
-from .. import custom
+from ..paper_cells import timetable
 from .engine import simulate
 from .noise import Intercept, Noise
 
@@ -27,8 +27,8 @@ class Reference(Backend):
     """
 
     name = "reference"
-    resolution = custom.RESOLUTION
-    margin = custom.MARGIN
+    resolution = timetable.RESOLUTION
+    margin = timetable.MARGIN
 
     def __init__(
         self,
@@ -44,7 +44,7 @@ class Reference(Backend):
         if (rounding := self._noise.rounding) is not None:
             self.resolution = max(self.resolution, 2 * np.pi / rounding)
             # Rounding can move a word's spike in the race, and then the inhibitor's.
-            self.margin += 2 / rounding / custom.RACE_SLOPE
+            self.margin += 2 / rounding / timetable.RACE_SLOPE
 
     def status(self) -> Status:
         return Status(versions={"numpy": np.__version__})
@@ -56,7 +56,7 @@ class Reference(Backend):
 class _Program(Program):
     def __init__(self, network: Network, noise: Noise) -> None:
         self._network, self._noise = network, noise
-        self._schedule = custom.schedule(network)
+        self._schedule = timetable.schedule(network)
         self.timing = self._schedule.timing
 
     def run(self, job: Job) -> Recording:

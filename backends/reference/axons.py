@@ -11,10 +11,10 @@ from itertools import pairwise
 
 import numpy as np
 
-from portable_fhrr.arrays import Floats
+from portable_fhrr._common.arrays import Floats
 from portable_fhrr.backend import Spikes
 
-from ..custom import EDGE, LATENCY
+from ..paper_cells.timetable import EDGE, LATENCY
 
 
 class Axons:

@@ -8,11 +8,11 @@ from collections.abc import Callable, Sequence
 import numpy as np
 
 from portable_fhrr import neurons
-from portable_fhrr.arrays import Complex, Floats
+from portable_fhrr._common.arrays import Complex, Floats
+from portable_fhrr.algebra.phases import fractions_of
 from portable_fhrr.backend import Timing
-from portable_fhrr.cycle import fractions_of
 
-from ..custom import LATENCY, TICK, VOTES
+from ..paper_cells.timetable import LATENCY, TICK, VOTES
 from . import rules
 from .synapses import Synapses
 

@@ -4,10 +4,10 @@ from __future__ import annotations
 
 import numpy as np
 
-from portable_fhrr.arrays import Floats
-from portable_fhrr.cycle import wrap
+from portable_fhrr._common.arrays import Floats
+from portable_fhrr.algebra.phases import wrap
 
-from ..custom import LATENCY, LINK, RACE_SLOPE, RACE_START, TIE_BREAK_SPAN, Race
+from ..paper_cells.timetable import LATENCY, LINK, RACE_SLOPE, RACE_START, TIE_BREAK_SPAN, Race
 from .cells import Age, Cells, Ports
 from .noise import Disturbance
 

@@ -10,9 +10,9 @@ from collections import defaultdict
 
 from portable_fhrr import neurons
 from portable_fhrr.backend import Job, Spikes
-from portable_fhrr.network import Network
+from portable_fhrr.graph.network import Network
 
-from ..custom import LATENCY, Schedule
+from ..paper_cells.timetable import LATENCY, Schedule
 from . import cells, cleanup
 from .axons import Axons
 from .noise import Noise

@@ -6,11 +6,11 @@ from collections.abc import Callable
 
 import numpy as np
 
-from portable_fhrr import limits
-from portable_fhrr.arrays import Floats, to_numpy
-from portable_fhrr.cycle import wrap
-from portable_fhrr.errors import InvalidValueError, brief
-from portable_fhrr.seeds import Seed, generator
+from portable_fhrr._common import scalars
+from portable_fhrr._common.arrays import Floats, to_numpy
+from portable_fhrr._common.errors import InvalidValueError, brief
+from portable_fhrr._common.seeds import Seed, generator
+from portable_fhrr.algebra.phases import wrap
 
 Intercept = Callable[[str, int, Floats], Floats]
 Disturbance = Callable[[int, Floats], Floats]
@@ -26,15 +26,15 @@ class Noise:
         seed: Seed,
         intercept: Intercept | None,
     ) -> None:
-        self.jitter = limits.real_number(jitter, "jitter (in cycles)", 0, 0.25)
-        self.loss = limits.real_number(loss, "loss", 0, 1)
-        self.dead = limits.real_number(dead, "dead", 0, 1)
+        self.jitter = scalars.real_number(jitter, "jitter (in cycles)", 0, 0.25)
+        self.loss = scalars.real_number(loss, "loss", 0, 1)
+        self.dead = scalars.real_number(dead, "dead", 0, 1)
         if rounding is not None:
-            rounding = limits.whole_number(rounding, "rounding (steps a cycle)")
-            limits.real_number(rounding, "rounding (steps a cycle)", 1, 1e9)
+            rounding = scalars.whole_number(rounding, "rounding (steps a cycle)")
+            scalars.real_number(rounding, "rounding (steps a cycle)", 1, 1e9)
         self.rounding, self.intercept = rounding, intercept
         try:
-            self.seed = limits.whole_number(seed, "seed", least=0)
+            self.seed = scalars.whole_number(seed, "seed", least=0)
         except InvalidValueError:
             # It is drawn once, so that every run of this backend has the same noise.
             self.seed = int(generator(seed).integers(2**63))

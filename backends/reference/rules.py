@@ -3,8 +3,8 @@
 import numpy as np
 
 from portable_fhrr import algebra
-from portable_fhrr.arrays import Complex, Floats
-from portable_fhrr.cycle import fractions_of, wrap
+from portable_fhrr._common.arrays import Complex, Floats
+from portable_fhrr.algebra.phases import fractions_of, wrap
 
 
 def phase_sum(a: Floats, b: Floats) -> Floats:

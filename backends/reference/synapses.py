@@ -6,11 +6,11 @@ from functools import reduce
 
 import numpy as np
 
-from portable_fhrr.arrays import Complex, Floats
-from portable_fhrr.cycle import phasors_of
-from portable_fhrr.graph import Projection, routed
+from portable_fhrr._common.arrays import Complex, Floats
+from portable_fhrr.algebra.phases import phasors_of
+from portable_fhrr.graph.elements import Projection, routed
 
-from ..custom import EDGE
+from ..paper_cells.timetable import EDGE
 from .axons import Axons
 
 

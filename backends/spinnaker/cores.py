@@ -9,8 +9,8 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
-from portable_fhrr.arrays import Ints
-from portable_fhrr.errors import UnsupportedError
+from portable_fhrr._common.arrays import Ints
+from portable_fhrr._common.errors import UnsupportedError
 
 from ..stock.netlist import Cells, Netlist, Synapses
 

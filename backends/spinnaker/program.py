@@ -14,10 +14,15 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
+from portable_fhrr._common.errors import (
+    FHRRError,
+    NotExecutedError,
+    SimulationError,
+    UnsupportedError,
+)
 from portable_fhrr.backend import Job, Recording, Status
-from portable_fhrr.errors import FHRRError, NotExecutedError, SimulationError, UnsupportedError
 
-from ..scripted import Simulator, simulator_status, write_requirements
+from ..process.scripted import Simulator, simulator_status, write_requirements
 from ..stock.fixed_point import tau_request
 from ..stock.netlist import Cells, Source
 from ..stock.program import StockProgram
@@ -27,7 +32,7 @@ from .cores import Layout
 from .ranges import check_ranges, weight_scale
 
 if TYPE_CHECKING:
-    from portable_fhrr.network import Network
+    from portable_fhrr.graph.network import Network
 
 EMULATOR = Path(__file__).with_name("emulator")
 #: What simulator.py prints before it ends, if the board is virtual.

@@ -5,8 +5,8 @@ from collections import defaultdict
 
 import numpy as np
 
-from portable_fhrr.arrays import Floats
-from portable_fhrr.errors import UnsupportedError
+from portable_fhrr._common.arrays import Floats
+from portable_fhrr._common.errors import UnsupportedError
 
 from ..stock.netlist import Cells, Clock, Netlist, Source
 

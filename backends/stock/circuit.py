@@ -11,9 +11,9 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from portable_fhrr.arrays import Ints
+from portable_fhrr._common.arrays import Ints
+from portable_fhrr._common.errors import UnsupportedError
 from portable_fhrr.backend import Timing
-from portable_fhrr.errors import UnsupportedError
 
 from .netlist import HOP, Cells, Clock, Netlist, Source, Synapses
 

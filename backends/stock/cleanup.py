@@ -11,7 +11,7 @@ import math
 
 import numpy as np
 
-from portable_fhrr.arrays import Complex, Floats, Ints
+from portable_fhrr._common.arrays import Complex, Floats, Ints
 
 from . import logic
 from .circuit import Circuit, Group

@@ -16,7 +16,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from portable_fhrr.arrays import Floats, Ints
+from portable_fhrr._common.arrays import Floats, Ints
 
 from .circuit import Circuit, Group
 from .fixed_point import core_tau

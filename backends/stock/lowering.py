@@ -5,8 +5,8 @@ from __future__ import annotations
 from typing import TYPE_CHECKING
 
 from portable_fhrr import neurons
-from portable_fhrr.errors import InvalidValueError, UnsupportedError, brief
-from portable_fhrr.graph import Population, Projection
+from portable_fhrr._common.errors import InvalidValueError, UnsupportedError, brief
+from portable_fhrr.graph.elements import Population, Projection
 
 from .circuit import SLACK, Circuit, Group
 from .cleanup import clean_up
@@ -16,7 +16,7 @@ from .resonator import resonate
 from .state import state, update
 
 if TYPE_CHECKING:
-    from portable_fhrr.network import Network
+    from portable_fhrr.graph.network import Network
 
 #: The lengths of a cycle, in time steps, at which the circuits are tested. In a longer one
 #: the ramps curve too much for bind to be exact.

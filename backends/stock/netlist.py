@@ -12,9 +12,9 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
-from portable_fhrr.arrays import Complex, Ints
+from portable_fhrr._common.arrays import Complex, Ints
+from portable_fhrr._common.limits import Limit
 from portable_fhrr.backend import Job, Timing
-from portable_fhrr.limits import Limit
 
 #: The shortest delay. NEST and Brian2 take a tick to cross a cell, and one more for a synapse.
 HOP = 2

@@ -9,18 +9,18 @@ from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 
-from portable_fhrr.arrays import Complex, Floats, Ints
+from portable_fhrr._common.arrays import Complex, Floats, Ints
+from portable_fhrr._common.errors import UnsupportedError
 from portable_fhrr.backend import Job
-from portable_fhrr.errors import UnsupportedError
-from portable_fhrr.network import require_complete
-from portable_fhrr.nir_file.layout import STOCK_FORMAT, Tree, header, node_key
+from portable_fhrr.graph.validation import require_complete
+from portable_fhrr.io.nir_file.layout import STOCK_FORMAT, Tree, header, node_key
 
 from .lowering import lower
 from .netlist import SOURCE_SPIKES, Synapses
 from .nir_cells import RAMP_SLACK, START, CubaCells, CubaCircuit
 
 if TYPE_CHECKING:
-    from portable_fhrr.network import Network
+    from portable_fhrr.graph.network import Network
 
 #: NIR has no sparse weights. A reader needs 400 MB for this many, and writing them takes thrice.
 MOST_WEIGHTS = 100_000_000
@@ -30,7 +30,7 @@ def save(
     network: Network, path: str | os.PathLike[str], job_inputs: Mapping[str, Complex], steps: int
 ) -> None:
     """`job_inputs` holds a (steps, cells) array for each input. It is stored as spike times."""
-    from portable_fhrr.nir_file.writing import write
+    from portable_fhrr.io.nir_file.writing import write
 
     require_complete(network)
     write(_Graph(network, Job(steps, job_inputs, ())).tree(), path, compression="gzip")

@@ -12,15 +12,15 @@ from typing import TYPE_CHECKING, Any, ClassVar
 
 import numpy as np
 
-from portable_fhrr.arrays import Floats
+from portable_fhrr._common.arrays import Floats
 from portable_fhrr.backend import Backend, Job
 
-from ..scripted import ScriptedProgram, write_environment, write_requirements
+from ..process.scripted import ScriptedProgram, write_environment, write_requirements
 from .lowering import checked_cycle_length, lower
 from .netlist import INSTANT, Cells, Synapses
 
 if TYPE_CHECKING:
-    from portable_fhrr.network import Network
+    from portable_fhrr.graph.network import Network
 
 RUN_SCRIPT = Path(__file__).parent / "script" / "run.py"
 

@@ -11,7 +11,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from portable_fhrr.graph import Projection
+from portable_fhrr.graph.elements import Projection
 
 from .circuit import Circuit, Group
 from .logic import box, hold, window

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from portable_fhrr.arrays import Complex
+from portable_fhrr._common.arrays import Complex
 
 from .circuit import Circuit, Group
 from .logic import all_of, box, sample, window

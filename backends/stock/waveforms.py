@@ -8,7 +8,7 @@ from functools import cache
 
 import numpy as np
 
-from portable_fhrr.arrays import Complex, Floats, Ints
+from portable_fhrr._common.arrays import Complex, Floats, Ints
 
 from .fixed_point import core_tau
 

@@ -10,9 +10,9 @@ from typing import NoReturn
 
 import click
 
-from ..errors import FHRRError, FHRRWarning, unknown_name
-from ..ranks import task
-from ..registry import model_names
+from .._common.errors import FHRRError, FHRRWarning, unknown_name
+from .._common.launchers import task
+from ..io.model_source import model_names
 
 COMMANDS = ["run", "export", "decode", "info", "check", "conformance", "backends"]
 BAD_INPUT = 2

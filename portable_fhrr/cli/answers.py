@@ -7,11 +7,11 @@ from typing import Any
 import click
 import numpy as np
 
-from ..errors import InvalidValueError
-from ..ranks import task
-from ..result import Result
-from ..space import Space
-from ..vocabulary import Vocabulary
+from .._common.errors import InvalidValueError
+from .._common.launchers import task
+from ..algebra.space import Space
+from ..algebra.vocabulary import Vocabulary
+from ..results.result import Result
 from .display import show, show_json, show_table
 
 keys_option = click.option(
@@ -25,7 +25,7 @@ keys_option = click.option(
 def check_destinations(save: str | None, plot: str | None, keys: str) -> None:
     """Refuse now what would otherwise be refused after a long run."""
     if save is not None:
-        from ..result_files import check_result_path
+        from ..io.result_files import check_result_path
 
         check_result_path(save, keys)
     elif keys != "names":

@@ -1,8 +1,8 @@
 import click
 
+from .._common.errors import FHRRError
 from ..backend import Status
-from ..errors import FHRRError
-from ..registry import backend_names, get_backend
+from ..backend.discovery import backend_names, get_backend
 from . import common
 from .display import show, show_json, show_table
 

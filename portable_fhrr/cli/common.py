@@ -11,15 +11,15 @@ from typing import Any
 
 import click
 
-from ..atomic import as_path
+from .._common.atomic import as_path
+from .._common.errors import FHRRError, InvalidValueError, brief, warn
+from ..algebra.syntax import split_steps, words_in
+from ..algebra.vocabulary import Vocabulary
 from ..backend import Backend
-from ..errors import FHRRError, InvalidValueError, brief, warn
-from ..model_source import load_model
-from ..network import Network
-from ..registry import get_backend
-from ..stimulus import Deferred
-from ..syntax import split_steps, words_in
-from ..vocabulary import Vocabulary
+from ..backend.discovery import get_backend
+from ..graph.network import Network
+from ..graph.stimulus import Deferred
+from ..io.model_source import load_model
 
 model_argument = click.argument("model")
 set_option = click.option(
@@ -127,7 +127,7 @@ def _input(text: str, unit: str | None) -> Any:
     """The vectors in the file of this name. Where none can be read, it may be a label: node.js."""
     file_error = None
     if _FILE.fullmatch(text):
-        from ..vector_files import read_vectors
+        from ..io.vector_files import read_vectors
 
         try:
             return read_vectors(text, unit)

@@ -1,6 +1,6 @@
 import click
 
-from ..folders import decode
+from ..io.exported_folders import decode
 from . import common
 from .answers import check_destinations, deliver, keys_option
 

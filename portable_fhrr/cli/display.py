@@ -12,7 +12,7 @@ from contextlib import ExitStack, contextmanager
 
 import click
 
-from ..ranks import rank, task
+from .._common.launchers import rank, task
 
 #: In seconds: a run shorter than this shows no progress bar.
 PATIENCE = 1.0

@@ -2,10 +2,10 @@ from pathlib import Path
 
 import click
 
-from .. import folders, nir_file
-from ..errors import InvalidValueError
-from ..registry import get_exporter
-from ..stimulus import resolve, stimuli_of, with_defaults
+from .._common import plugins
+from .._common.errors import InvalidValueError
+from ..graph.inputs import resolve, stimuli_of, with_defaults
+from ..io import exported_folders, nir_file
 from . import common
 from .display import show, show_json
 
@@ -53,7 +53,7 @@ def command(
     kind, advice = "nir", ""
     if backend is not None:
         chosen = common.backend_of(backend, options)
-        folders.export(
+        exported_folders.export(
             network, output, chosen, values, steps=steps, record=common.record_of(record)
         )
         kind = "folder"
@@ -61,7 +61,7 @@ def command(
     elif stock:
         stimuli, count = resolve(network, values, steps)
         sequences = {name: stimulus.over(count) for name, stimulus in stimuli.items()}
-        get_exporter("stock")(network, output, sequences, count)
+        plugins.load("exporter", "stock")(network, output, sequences, count)
         kind = "stock"
     else:
         stored = with_defaults(network, stimuli_of(network, values), steps)

@@ -1,9 +1,9 @@
-from dataclasses import asdict
 from typing import Any
 
 import click
 
-from ..network import Network
+from ..backend.programs import program_of
+from ..graph.network import Network
 from . import common
 from .display import show, show_json, show_table
 
@@ -21,7 +21,7 @@ def command(
 ) -> None:
     """Show a model's populations, and its size and settling time on a backend."""
     network = common.network_of(model, settings)
-    program = common.backend_of(backend, options).lower(network)
+    program = program_of(network, common.backend_of(backend, options))
     populations = [_population(network, name) for name in network.populations]
     facts = {
         "dimensions": network.dimensions,
@@ -32,7 +32,9 @@ def command(
         "neurons": network.neuron_count,
         "synapses": network.synapse_count,
     }
-    cycles, lowered = asdict(program.timing), program.describe()
+    timing, lowered = program.timing, program.describe()
+    cycles = {"settle": timing.settle, "read": timing.read, "lead": timing.lead}
+    cycles["stride"] = timing.cycles_per_step
     if as_json:
         on_backend = {"backend": backend, "cycles": cycles, "lowered": lowered}
         show_json({**facts, "populations": populations, **on_backend})
@@ -42,8 +44,8 @@ def command(
     if len(populations) > MOST_ROWS:
         show(f"... and {len(populations) - MOST_ROWS:,} more, which --json lists.")
     _show_facts("The model", {**facts, "frequency": f"{network.frequency:g} Hz"})
-    timing = {"cycles to settle": cycles["settle"], "cycles a step": program.timing.step}
-    _show_facts(f"On {backend}", {**timing, **lowered})
+    pace = {"cycles to settle": timing.settle, "cycles a step": timing.cycles_per_step}
+    _show_facts(f"On {backend}", {**pace, **lowered})
 
 
 def _population(network: Network, name: str) -> dict[str, Any]:

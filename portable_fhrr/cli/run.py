@@ -1,6 +1,6 @@
 import click
 
-from ..running import run
+from ..results.running import run
 from . import common
 from .answers import check_destinations, deliver, keys_option
 from .display import progress_bar

@@ -7,10 +7,10 @@ from collections.abc import Sequence
 
 import click
 
+from .._common.errors import InvalidValueError
+from .._common.launchers import task
 from ..backend import Backend
 from ..conformance import Outcome, Report
-from ..errors import InvalidValueError
-from ..ranks import task
 from . import BAD_INPUT, common
 from .display import show
 

@@ -3,17 +3,21 @@
 from __future__ import annotations
 
 from collections.abc import Mapping
+from typing import Any
 
 import numpy as np
 
-from .. import algebra, neurons
-from ..arrays import Bools, Complex, Floats
-from ..graph import routed
-from ..result import Answers, Result
-from ..space import Space
-from ..vocabulary import Vocabulary
+from .. import algebra
+from .._common.arrays import Bools, Complex, Floats
+from ..algebra.space import Space
+from ..algebra.vocabulary import Vocabulary
+from ..graph.elements import routed
+from ..graph.nodes import Node, unroll
+from ..neurons import Estimate, Source
+from ..neurons.base import Decision
+from ..results.result import Answers, Result
 from .report import Comparison
-from .rule import Estimate, Rule, phase_error
+from .rule import Rule, phase_error
 
 #: Two positions are the same answer within this share of the space's width, along every axis.
 SAME_PLACE = 0.01
@@ -29,46 +33,40 @@ def compare(
     due = _follow(rule, result, inputs)
     comparisons = []
     for name, output in rule.network.outputs.items():
-        vectors, slack = due[output.tap.population]
+        vectors, slack = due[output.tap.population].vectors, due[output.tap.population].slack
         estimate = Estimate(output.tap.read(vectors), routed(slack, output.tap.index))
         comparisons.append(_compare(rule, name, result, answer, estimate))
     return comparisons
 
 
 def _follow(rule: Rule, result: Result, inputs: Mapping[str, Complex]) -> dict[str, Estimate]:
-    """The algebra's run, with the allowances added up along the way.
+    """The algebra's run, with the allowances added up along the way."""
+    names = {output.tap.population for output in rule.network.outputs.values()}
+    steps = unroll(rule.network, result.steps, _Following(rule, result, inputs))
+    rows = [{name: values[name] for name in names} for values in steps]
+    return {name: Estimate.stacked([row[name] for row in rows]) for name in names}
 
-    Where a clean-up's call is within the margin, the run goes on from the backend's choice.
-    """
-    network = rule.network
-    names = {output.tap.population for output in network.outputs.values()}
-    rows: dict[str, list[Estimate]] = {name: [] for name in names}
-    before: dict[str, Estimate] = {}
-    for step in range(result.steps):
-        now: dict[str, Estimate] = {}
-        for name in result.recorded:
-            match network.populations[name].neuron:
-                case neurons.Input():
-                    now[name] = rule.source(inputs[name][step])
-                case neurons.Constant(vector=vector):
-                    now[name] = rule.source(vector)
-                case neurons.State(initial=initial):
-                    now[name] = rule.state(name, before) if step else rule.stored(initial)
-                case neurons.Operation():
-                    now[name] = rule.operation(name, now)
-                case _:
-                    cleanup = network.cleanup_of(name)
-                    pre, found = cleanup.source.pre, result._population(name)[step]
-                    heard = _forgiving(now[pre], result._population(pre)[step])
-                    noisy = cleanup.source.transmit(heard)
-                    now[name] = rule.stored(rule.choice(cleanup, noisy, found)[0])
-        for name in names:
-            rows[name].append(now[name])
-        before = now
-    return {
-        name: Estimate(np.array([e.vectors for e in each]), np.array([e.slack for e in each]))
-        for name, each in rows.items()
-    }
+
+class _Following:
+    """Where a decision is within the margin, the run goes on from the backend's choice."""
+
+    def __init__(self, rule: Rule, result: Result, inputs: Mapping[str, Complex]) -> None:
+        self._rule, self._result, self._inputs = rule, result, inputs
+        self.start, self.advance, self.read = rule.start, rule.advance, rule.read
+
+    def source(self, node: Node[Source], step: int) -> Estimate:
+        rows = self._inputs.get(node.name)
+        return self._rule.source(node, None if rows is None else rows[step])
+
+    def operation(self, node: Node[Any], values: Mapping[str, Estimate], step: int) -> Estimate:
+        if not isinstance(node.meaning, Decision):
+            return self._rule.operation(node, values)
+        recorded = self._result._population
+        forgiven = {
+            p.pre: Estimate.within(_forgiving(values[p.pre], recorded(p.pre)[step]), 0)
+            for p in node.operands
+        }
+        return self._rule.stored(self._rule.decision(node, forgiven, recorded(node.name)[step])[0])
 
 
 def _forgiving(due: Estimate, found: Complex) -> Complex:

@@ -8,19 +8,17 @@ from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 from pathlib import Path
-from typing import TYPE_CHECKING
 
 from .. import neurons
 from ..backend import Backend
-from ..evaluation import evaluate
-from ..network import Network
-from ..result import Answers
-from ..running import prepare
+from ..backend.programs import in_known_types, program_of
+from ..graph.network import Network
+from ..graph.stimulus import InputValue
+from ..results.evaluation import evaluate
+from ..results.result import Answers
+from ..results.running import prepare
 from .checking import Progress, judge, survey
 from .report import Outcome, Verdict
-
-if TYPE_CHECKING:
-    from ..network import InputValue
 
 
 @dataclass(frozen=True, eq=False)
@@ -59,14 +57,14 @@ class Case:
         return verdict
 
     def _examine(self, backend: Backend, progress: Progress | None) -> Verdict:
-        from ..nir_file import load, save  # HDF5 is slow to import, and `check` does without
+        from ..io.nir_file import load, save  # HDF5 is slow to import, and `check` does without
 
         with tempfile.TemporaryDirectory() as folder:
             save(self.network, Path(folder, "case.nir"))
             loaded = load(Path(folder, "case.nir"))
-        answer = self.answer
+        loaded, answer = in_known_types(loaded, backend), self.answer
         if self.cycles:
-            steps = math.ceil(self.cycles / backend.lower(loaded).timing.step)
+            steps = math.ceil(self.cycles / program_of(loaded, backend).timing.cycles_per_step)
             answer = evaluate(self.network, self.inputs, steps=steps)
         prepared = prepare(loaded, self.inputs, backend, answer.steps, "all")
         if self.rerun:

@@ -8,9 +8,8 @@ from collections.abc import Callable, Iterable, Mapping
 from dataclasses import replace
 from typing import TYPE_CHECKING, Any
 
-from .. import limits
-from ..backend import Backend
-from ..errors import (
+from .._common import scalars
+from .._common.errors import (
     FHRRError,
     FHRRWarning,
     InvalidValueError,
@@ -20,18 +19,20 @@ from ..errors import (
     brief,
     unknown_name,
 )
-from ..evaluation import evaluate
-from ..network import Network
-from ..registry import as_backend, backend_names, require_ready
-from ..result import Answers, Result
-from ..running import prepare, require_callable
+from ..backend import Backend
+from ..backend.discovery import as_backend, backend_names, require_ready
+from ..backend.programs import in_known_types
+from ..graph.network import Network
+from ..results.evaluation import evaluate
+from ..results.result import Answers, Result
+from ..results.running import prepare, require_callable
 from .answers import compare
 from .populations import audit
 from .report import Outcome, Report, Verdict
 from .rule import Rule
 
 if TYPE_CHECKING:
-    from ..network import InputValue
+    from ..graph.stimulus import InputValue
 
     Backends = str | Backend | Iterable[str | Backend] | None
 
@@ -61,7 +62,9 @@ def check(
     answer = evaluate(network, inputs, steps=steps)
 
     def examine(chosen: Backend, progress: Progress | None) -> Verdict:
-        prepared = prepare(answer.network, answer._stimuli, chosen, answer.steps, "all")
+        prepared = prepare(
+            in_known_types(answer.network, chosen), answer._stimuli, chosen, answer.steps, "all"
+        )
         return judge(answer, chosen, prepared.run(progress))
 
     return survey({"network": examine}, backend, progress)
@@ -102,7 +105,7 @@ def survey(
 
 def judge(answer: Answers, backend: Backend, result: Result) -> Verdict:
     """The verdict on a run that recorded all populations."""
-    rule = Rule(answer.network, backend.resolution, backend.margin)
+    rule = Rule(result.network, backend.resolution, backend.margin)
     inputs = {name: stimulus.over(answer.steps) for name, stimulus in answer._stimuli.items()}
     populations, outputs = audit(rule, result, inputs), compare(rule, result, answer, inputs)
     verdict = Verdict("", "", Outcome.PASSED, None, answer.steps, populations, outputs)
@@ -134,8 +137,8 @@ def _declared(backend: Backend) -> dict[str, Any]:
         resolution = getattr(backend, "resolution", None)
         margin = getattr(backend, "margin", None)
         return {
-            "resolution": limits.real_number(resolution, "Its resolution", 1e-9, math.pi / 4),
-            "margin": limits.real_number(margin, "Its margin", 0, 0.2),
+            "resolution": scalars.real_number(resolution, "Its resolution", 1e-9, math.pi / 4),
+            "margin": scalars.real_number(margin, "Its margin", 0, 0.2),
             "versions": dict(backend.status().versions),
         }
     except InvalidValueError as error:

@@ -4,26 +4,29 @@ from __future__ import annotations
 
 from collections.abc import Mapping
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 
 from .. import algebra, neurons
-from ..arrays import Bools, Complex, Floats, Ints
+from .._common.arrays import Bools, Complex, Floats, Ints
+from ..algebra.phases import cycle_of, phasors_at
 from ..backend import Spikes
-from ..cycle import cycle_of
-from ..network import Network
-from ..result import Result
+from ..graph.network import Network
+from ..graph.nodes import Node, node_of
+from ..neurons import Estimate
+from ..neurons.base import Decision
+from ..neurons.tolerance import ROUND_OFF
+from ..results.result import Result
 from .report import Finding
-from .rule import ROUND_OFF, Estimate, Rule, phase_error
-
-_SOURCES = (neurons.Input, neurons.Constant)
+from .rule import Rule, phase_error
 
 
 def audit(rule: Rule, result: Result, inputs: Mapping[str, Complex]) -> list[Finding]:
     """A finding for each recorded population, in order of creation."""
     firings = {name: _Firing.of(result, name) for name in result.recorded}
     recorded = {
-        name: firing.as_estimate(result._population(name), rule.step)
+        name: firing.as_estimate(result._population(name), rule.resolution)
         for name, firing in firings.items()
     }
     return [_finding(rule, name, firing, recorded, inputs) for name, firing in firings.items()]
@@ -45,14 +48,15 @@ class _Firing:
     def of(cls, result: Result, name: str) -> _Firing:
         population, timing = result.network.populations[name], result.timing
         cells, times = result._recording.spikes[name]
-        first = 0 if isinstance(population.neuron, _SOURCES) else timing.settle
+        source = isinstance(population.neuron, neurons.Source)
+        latency, cycles = timing.window(name, source=source)
+        step, age = timing.locate(times, result.period, latency)
         cycle = cycle_of(times, result.period)
-        step, age = np.divmod(cycle - timing.lead, timing.step)
-        outside = (cycle < 0) | (step >= result.steps)
-        judged = (step >= 0) & (age >= first) & ~outside
-        counts = np.zeros((result.steps, population.size, timing.step - first), np.int64)
-        np.add.at(counts, (step[judged], cells[judged], age[judged] - first), 1)
-        phasors = np.exp(2j * np.pi * (times[judged] / result.period - cycle[judged]))
+        outside = (cycle < 0) | (cycle >= timing.length(result.steps))
+        judged = (step >= 0) & (step < result.steps) & (age < cycles) & ~outside
+        counts = np.zeros((result.steps, population.size, cycles), np.int64)
+        np.add.at(counts, (step[judged], cells[judged], age[judged]), 1)
+        phasors = phasors_at(times[judged], result.period)
         places = step[judged], cells[judged]
         return cls(places, phasors, counts, Spikes(cells[outside], times[outside]))
 
@@ -87,7 +91,7 @@ def _finding(
     off = rule.breaks(error, due.slack)
     wrong = off | (firing.irregular & ~due.excused)
     # The element to report is the one that uses most of its allowance, in the first bad step.
-    share = np.where(due.excused, -1, error / due.slack.clip(rule.step / 2, np.pi))
+    share = np.where(due.excused, -1, error / due.slack.clip(rule.resolution / 2, np.pi))
     if wrong.any():
         step = int(wrong.any(axis=1).argmax())
         cell = int(np.where(wrong[step], share[step], -1).argmax())
@@ -121,31 +125,36 @@ def _due(
     rule: Rule, name: str, recorded: Mapping[str, Estimate], inputs: Mapping[str, Complex]
 ) -> tuple[Estimate, Bools]:
     """What the population should hold, and the steps in which a clean-up broke a near tie."""
-    network, found = rule.network, recorded[name].vectors
-    neuron, tie_breaks = network.populations[name].neuron, np.zeros(len(found), bool)
-    if isinstance(neuron, neurons.Input):
-        return rule.source(inputs[name]), tie_breaks
-    if isinstance(neuron, neurons.Constant):
-        return rule.source(np.broadcast_to(neuron.vector, found.shape)), tie_breaks
-    if isinstance(neuron, neurons.State):
-        (update,) = network.afferents(name, "update")
-        before = {
-            each: Estimate(recorded[each].vectors[:-1], recorded[each].slack[:-1])
-            for each in (name, update.pre)
-        }
-        first, later = rule.stored(neuron.initial), rule.state(name, before)
-        slack = np.vstack([first.slack, np.maximum(later.slack, rule.step)])
-        return Estimate(np.vstack([first.vectors, later.vectors]), slack), tie_breaks
-    if isinstance(neuron, neurons.Operation):
-        return rule.operation(name, recorded), tie_breaks
+    node: Node[Any] = node_of(rule.network, name)
+    found = recorded[name].vectors
+    tie_breaks = np.zeros(len(found), bool)
 
-    cleanup, words = network.cleanup_of(name), np.empty_like(found)
-    heard = recorded[cleanup.source.pre]
-    noisy, doubt = cleanup.source.transmit(heard.vectors), np.minimum(heard.slack, 2).mean(axis=1)
-    for k in range(len(found)):
-        # Each of two scores can move by the doubt.
-        words[k], tie_breaks[k] = rule.choice(cleanup, noisy[k], found[k], 2 * doubt[k])
-    return rule.stored(words), tie_breaks
+    def in_step(step: int) -> dict[str, Estimate]:
+        return {p.pre: recorded[p.pre].in_step(step) for p in node.operands}
+
+    match node.meaning:
+        case neurons.Source():
+            given = rule.source(node, inputs.get(name))
+            return (given if name in inputs else Estimate.stacked([given] * len(found))), tie_breaks
+        case Decision():
+            words = np.empty_like(found)
+            for step in range(len(found)):
+                words[step], tie_breaks[step] = rule.decision(node, in_step(step), found[step])
+            return rule.stored(words), tie_breaks
+        case neurons.Operation():
+            return rule.operation(node, recorded), tie_breaks
+        case neurons.Stateful() as neuron:
+            memory, rows = rule.start(node), []
+            for step in range(len(found)):
+                if not neuron.delayed:
+                    memory = rule.advance(node, memory, in_step(step))
+                rows.append(rule.read(node, memory))
+                memory = neuron.observed(memory, recorded[name].in_step(step))
+                if neuron.delayed:
+                    memory = rule.advance(node, memory, in_step(step))
+            held = Estimate.stacked(rows)
+            return Estimate(held.vectors, np.maximum(held.slack, rule.resolution)), tie_breaks
+    raise TypeError(f"{name!r} is of no family that the rule can judge.")
 
 
 def _symptom(rule: Rule, cell: int, error: float, slack: float, counts: Ints) -> str:
@@ -155,8 +164,8 @@ def _symptom(rule: Rule, cell: int, error: float, slack: float, counts: Ints) ->
         return f"element {cell} fires, but should be silent"
     if rule.breaks(np.array(error), np.array(slack)):
         return (
-            f"element {cell} is {error:.3g} rad off, which is {error / rule.step:.3g} time steps "
-            f"where {slack / rule.step:.3g} is allowed"
+            f"element {cell} is {error:.3g} rad off, which is {error / rule.resolution:.3g} "
+            f"time steps where {slack / rule.resolution:.3g} is allowed"
         )
     return f"element {cell} fires {counts[counts != 1][0]} times in a cycle, not once"
 
@@ -164,9 +173,10 @@ def _symptom(rule: Rule, cell: int, error: float, slack: float, counts: Ints) ->
 def _wrong_word(rule: Rule, name: str, found: Complex, due: Complex) -> str | None:
     """What to say of a clean-up that gave a whole word or silence, but the wrong one."""
     network = rule.network
-    if not isinstance(network.populations[name].neuron, neurons.CleanupElements):
+    meaning = node_of(network, name).meaning
+    if not isinstance(meaning, Decision):
         return None
-    words = network.cleanup_of(name).words
+    words = meaning.choices()
     given, right = (_word(network, words, vector) for vector in (found, due))
     return f"it gives {given}, not {right}" if given and given != right else None
 

@@ -4,12 +4,14 @@ from __future__ import annotations
 
 import numpy as np
 
-from .. import limits, verbs
-from ..arrays import Complex
-from ..evaluation import evaluate
-from ..network import Network
-from ..seeds import Seed, generator
-from ..signals import Signal
+from .._common import limits, scalars
+from .._common.arrays import Complex
+from .._common.seeds import Seed, generator
+from ..algebra import verbs
+from ..algebra.memory import cleanup
+from ..graph.network import Network
+from ..graph.signals import Signal
+from ..results.evaluation import evaluate
 
 _VERBS = ("bind", "unbind", "invert", "power", "average", "bundle", "transform", "cleanup")
 #: The share of an input's elements that is silent.
@@ -25,9 +27,9 @@ def random_network(
     an output, and the inputs of all steps are stored as defaults.
     """
     rng = generator(seed)
-    dimensions, steps = limits.dimension_count(dimensions), limits.step_count(steps)
+    dimensions, steps = scalars.dimension_count(dimensions), scalars.step_count(steps)
     net = Network(dimensions, frequency=float(rng.choice([4, 10, 25])), steps=steps)
-    count = limits.whole_number(operations, "operations")
+    count = scalars.whole_number(operations, "operations")
     limits.POPULATIONS.check(count, "random_network")
     limits.VALUES.check(steps * dimensions, "random_network")
     signals = [
@@ -50,7 +52,7 @@ def random_network(
             net.output(f"heard{number}", operands[0])
             words = np.vstack([evaluate(net)[f"heard{number}"], phasors(rng, 2, dimensions)])
             noisy = verbs.bundle(*operands[:2], weights=[2, 1])
-            signals.append(verbs.cleanup(noisy, rng.permutation(words), 0.1))
+            signals.append(cleanup(noisy, rng.permutation(words), 0.1))
         else:
             signals.append(_applied(rng, verb, operands))
         net.output(f"{verb}{number}", signals[-1])

@@ -19,6 +19,7 @@ class Outcome(StrEnum):
     PASSED = "passed"
     FAILED = "failed"
     UNSUPPORTED = "unsupported"
+    TOO_COARSE = "too coarse for this model"
     NOT_INSTALLED = "not installed"
     NOT_EXECUTED = "mapped, not executed"
 

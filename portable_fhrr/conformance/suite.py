@@ -6,7 +6,7 @@ from collections.abc import Iterable
 from fnmatch import fnmatchcase
 from typing import TYPE_CHECKING
 
-from ..errors import InvalidValueError, brief, unknown_name
+from .._common.errors import InvalidValueError, brief, unknown_name
 from .case import Case
 from .checking import Progress, survey
 from .report import Report

@@ -15,8 +15,8 @@ from typing import Any
 
 import click
 
-from ..atomic import replacing
-from ..errors import FHRRError, FileError
+from .._common.atomic import replacing
+from .._common.errors import FHRRError, FileError
 from .report import Comparison, Finding, Outcome, Report, Verdict, error_in_steps
 from .suite import cases
 

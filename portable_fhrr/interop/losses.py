@@ -4,10 +4,10 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from .. import algebra
-from ..arrays import Complex, Floats
-from ..errors import InvalidValueError, warn
-from ..space import Space
-from ..vectors import UNIT_TOLERANCE
+from .._common.arrays import Complex, Floats
+from .._common.errors import InvalidValueError, warn
+from ..algebra.space import Space
+from ..algebra.vectors import UNIT_TOLERANCE
 
 #: Rounding leaves this many epsilons of the largest magnitude where phasors cancelled.
 _RESIDUE = 8

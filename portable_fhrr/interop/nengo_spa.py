@@ -8,11 +8,11 @@ from typing import Any
 
 from numpy.typing import ArrayLike
 
-from ..errors import InvalidValueError, brief, warn
-from ..extras import require_package
-from ..naming import named_rows
-from ..vectors import as_vector
-from ..vocabulary import Vocabulary
+from .._common.errors import InvalidValueError, brief, warn
+from .._common.extras import require_package
+from ..algebra.named_rows import named_rows
+from ..algebra.vectors import as_vector
+from ..algebra.vocabulary import Vocabulary
 from . import spectra
 
 _RESERVED = ("AbsorbingElement", "Identity", "Zero")

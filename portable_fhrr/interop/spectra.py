@@ -6,10 +6,10 @@ last bin are real, so they have no phase to carry.
 
 import numpy as np
 
-from .. import limits
-from ..arrays import Complex, Floats, to_numpy
-from ..errors import InvalidValueError
-from ..vectors import UNIT_TOLERANCE, as_array_of_vectors, flattened, is_column
+from .._common import scalars
+from .._common.arrays import Complex, Floats, to_numpy
+from .._common.errors import InvalidValueError
+from ..algebra.vectors import UNIT_TOLERANCE, as_array_of_vectors, flattened, is_column
 from . import losses
 
 
@@ -22,7 +22,7 @@ def free_bins(length: int, what: str) -> slice:
 def real_length(phasors: int, dimensions: int | None, what: str) -> int:
     """The odd length that holds these phasors, or the even one if that is asked for."""
     odd = 2 * phasors + 1
-    length = odd if dimensions is None else limits.whole_number(dimensions, f"{what}: dimensions")
+    length = odd if dimensions is None else scalars.whole_number(dimensions, f"{what}: dimensions")
     if length not in (odd, odd + 1):
         raise InvalidValueError(
             f"{what}: {phasors} phasors do not make {length} real dimensions. "

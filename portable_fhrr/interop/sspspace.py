@@ -7,12 +7,12 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ..arrays import Floats
-from ..errors import InvalidValueError
-from ..extras import require_package
-from ..naming import named_rows
-from ..space import Space
-from ..vectors import as_vectors, warn_of_column
+from .._common.arrays import Floats
+from .._common.errors import InvalidValueError
+from .._common.extras import require_package
+from ..algebra.named_rows import named_rows
+from ..algebra.space import Space
+from ..algebra.vectors import as_vectors, warn_of_column
 from . import losses, spectra
 
 

@@ -7,13 +7,13 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ..arrays import Complex, to_numpy
-from ..errors import InvalidValueError, brief
-from ..extras import require_package
-from ..naming import named_rows
-from ..space import Space
-from ..vectors import as_array_of_vectors, as_vectors
-from ..vocabulary import Vocabulary
+from .._common.arrays import Complex, to_numpy
+from .._common.errors import InvalidValueError, brief
+from .._common.extras import require_package
+from ..algebra.named_rows import named_rows
+from ..algebra.space import Space
+from ..algebra.vectors import as_array_of_vectors, as_vectors
+from ..algebra.vocabulary import Vocabulary
 from . import losses
 
 

@@ -8,10 +8,10 @@ from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager, suppress
 from typing import TYPE_CHECKING, Any
 
-from .. import limits
-from ..errors import InvalidValueError, brief
-from ..extras import install_extra, require_package
-from ..result import Answers
+from .._common import scalars
+from .._common.errors import InvalidValueError, brief
+from .._common.extras import install_extra, require_package
+from ..results.result import Answers
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -128,7 +128,7 @@ def chosen_steps(result: Answers, steps: Iterable[int] | int | None) -> list[int
     given = steps if isinstance(steps, Iterable) else [steps]
     chosen = []
     for step in given:
-        chosen.append(limits.whole_number(step, "A step to plot", least=None))
+        chosen.append(scalars.whole_number(step, "A step to plot", least=None))
         if not -result.steps <= chosen[-1] < result.steps:
             chosen.clear()
             break

@@ -6,11 +6,11 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from ..cycle import fractions_of
-from ..errors import InvalidValueError
-from ..result import Answers
-from ..result_files.contents import require_answers
-from ..vocabulary import Vocabulary
+from .._common.errors import InvalidValueError
+from ..algebra.phases import fractions_of
+from ..algebra.vocabulary import Vocabulary
+from ..io.result_files.contents import require_answers
+from ..results.result import Answers
 from . import canvas
 from .canvas import ACCENT, MUTED
 

@@ -8,10 +8,13 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from .. import limits, neurons
-from ..graph import Projection
-from ..network import Network, require_complete
-from ..recording import carriers
+from .. import neurons
+from .._common import limits
+from ..graph.elements import Projection
+from ..graph.network import Network
+from ..graph.nodes import node_of
+from ..graph.validation import require_complete
+from ..neurons.base import Decision, is_delayed
 from . import canvas, lettering
 from .canvas import INK, SECOND, short
 from .layers import Point, lay_out
@@ -24,22 +27,24 @@ _BOXES = limits.Limit(150, "boxes", "Draw a part of it, or pass net.graph to a g
 #: Half a box, in columns and rows; and a column and a row, in inches.
 _HALF_WIDTH, _HALF_HEIGHT = 0.33, 0.33
 _COLUMN, _ROW = 1.9, 0.85
+#: By family. The first that fits counts.
 _FILLS: dict[type, str] = {
     neurons.Input: "#d5ecdf",
-    neurons.Constant: "#eceff3",
-    neurons.State: "#fde6cf",
-    neurons.CleanupElements: "#e9dcf2",
+    neurons.Source: "#eceff3",
+    neurons.Stateful: "#fde6cf",
+    Decision: "#e9dcf2",
+    neurons.Neuron: "#d8e8f6",
 }
 
 
 def diagram(network: Network) -> Figure:
     """The populations from the inputs to the outputs. A clean-up is one box; the clock has none."""
     require_complete(network)
-    names = carriers(network)
+    names = network.carriers
     _BOXES.check(len(names) + len(network.outputs), "The diagram")
-    drawn = set(names)
-    heard = [p for name in names for p in network.afferents(name) if p.pre in drawn]
-    forward = [p for p in heard if p.port != "update"]
+    meanings = {name: node_of(network, name).meaning for name in names}
+    operands = [p for name in names for p in network.operands(name)]
+    forward = [p for p in operands if not is_delayed(meanings[p.post])]
     ends = [("output", name) for name in network.outputs]
     taps = [output.tap for output in network.outputs.values()]
     edges: list[tuple[Hashable, Hashable]] = [(p.pre, p.post) for p in forward]
@@ -48,7 +53,7 @@ def diagram(network: Network) -> Figure:
     places, routes = lay_out([*names, *ends], edges)
 
     heights = [y for route in routes for _, y in route] + [y for _, y in places.values()]
-    updates = [p for p in heard if p.port == "update"]
+    updates = [p for p in operands if is_delayed(meanings[p.post])]
     top, bottom = min(heights) - 0.5, max(heights) + 0.5 + 0.25 * len(updates)
     columns = max(x for x, _ in places.values()) + 1
     size = (max(columns * _COLUMN, 5), (bottom - top) * _ROW + 0.4)
@@ -63,7 +68,7 @@ def diagram(network: Network) -> Figure:
                 ax, places[update.pre], places[update.post], bottom - 0.25 * lane - 0.15, update
             )
         for name in names:
-            fill = _FILLS.get(type(network.populations[name].neuron), "#d8e8f6")
+            fill = next(_FILLS[family] for family in _FILLS if isinstance(meanings[name], family))
             _draw_box(ax, places[name], name, _description(network, name), fill)
         for end in ends:
             _draw_box(ax, places[end], end[1], "output", "white")
@@ -71,17 +76,12 @@ def diagram(network: Network) -> Figure:
 
 
 def _description(network: Network, name: str) -> str:
-    population = network.populations[name]
-    neuron, cells = population.neuron, f"{population.size:,} cell{'s' * (population.size > 1)}"
-    if isinstance(neuron, neurons.CleanupElements):
-        return f"{len(network.cleanup_of(name).words):,} words\n{cells}"
-    if isinstance(neuron, neurons.PhaseMultiplication):
-        return f"phase \N{MULTIPLICATION SIGN} {neuron.exponent:.4g}\n{cells}"
-    if isinstance(neuron, neurons.Constant):
-        for word, vector in (network.vocabulary or {}).items():
-            if np.array_equal(vector, neuron.vector):
-                return f"{short(lettering.legible(word), 20)}\n{cells}"
-    return f"{neuron.kind}\n{cells}"
+    node = node_of(network, name)
+    caption = node.meaning.caption()
+    if isinstance(node.meaning, neurons.Source) and name not in network.inputs:
+        held, words = node.meaning.vectors(None), (network.vocabulary or {}).items()
+        caption = next((word for word, vector in words if np.array_equal(vector, held)), caption)
+    return f"{short(caption, 20)}\n{node.size:,} cell{'s' * (node.size > 1)}"
 
 
 def _note(network: Network, projection: Projection) -> str:
@@ -89,8 +89,8 @@ def _note(network: Network, projection: Projection) -> str:
     if projection.wiring != "dense" and projection.gain != 1:
         notes.append(f"\N{MULTIPLICATION SIGN} {float(projection.gain.real):.3g}")
     neuron = network.populations[projection.post].neuron
-    if isinstance(neuron, neurons.PhaseSubtraction) and projection.port == "b":
-        notes.append("key")
+    if projection.port in neuron.port_captions:
+        notes.append(neuron.port_captions[projection.port])
     return ", ".join(notes)
 
 

@@ -5,13 +5,13 @@ from __future__ import annotations
 import os
 from typing import TYPE_CHECKING
 
-from ..atomic import replacing
-from ..destination import check_destination
-from ..errors import InvalidValueError
-from ..result import Answers, Result
-from ..result_files.contents import require_answers
-from ..space import Space
-from ..vocabulary import Vocabulary
+from .._common.atomic import replacing
+from .._common.destination import check_destination
+from .._common.errors import InvalidValueError
+from ..algebra.space import Space
+from ..algebra.vocabulary import Vocabulary
+from ..io.result_files.contents import require_answers
+from ..results.result import Answers, Result
 from . import canvas
 from .positions import MOST_CURVES, draw_together, similarity_map
 from .rasters import raster

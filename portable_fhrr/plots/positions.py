@@ -8,10 +8,10 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from .. import algebra
-from ..arrays import Complex, Floats
-from ..result import Answers
-from ..result_files.contents import require_answers
-from ..space import Space
+from .._common.arrays import Complex, Floats
+from ..algebra.space import Space
+from ..io.result_files.contents import require_answers
+from ..results.result import Answers
 from . import canvas, lettering
 from .canvas import ACCENT, INK, SECOND
 

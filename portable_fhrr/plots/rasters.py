@@ -7,10 +7,11 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from .. import limits, neurons
-from ..errors import InvalidValueError
-from ..result import Result
-from ..result_files.contents import recorded_names, require_spikes, size_of
+from .. import neurons
+from .._common import scalars
+from .._common.errors import InvalidValueError
+from ..io.result_files.contents import recorded_names, require_spikes, size_of
+from ..results.result import Result
 from .canvas import INK, WIDTH, chosen_steps, colour_bar, drawing, queries, short
 from .lettering import VERBATIM, finished, legible, shortened
 
@@ -41,9 +42,9 @@ def raster(
     shown = [shown] if isinstance(shown, str) else list(shown)
     if not shown:
         raise InvalidValueError("raster: names is empty. Name an output or a recorded population.")
-    rows = max(_ROWS // len(shown), 10) if cells is None else limits.whole_number(cells, "cells")
+    rows = max(_ROWS // len(shown), 10) if cells is None else scalars.whole_number(cells, "cells")
     if steps is None:
-        steps = range(min(result.steps, max(_CYCLES // result.timing.step, 6)))
+        steps = range(min(result.steps, max(_CYCLES // result.timing.cycles_per_step, 6)))
     chosen = chosen_steps(result, steps)
     first, last = min(chosen), max(chosen)
     start, end = result.step_times[first, 0], result.step_times[last, 1]
@@ -104,7 +105,7 @@ def _phase_colours() -> Colormap:
 def _mark_time(ax: Axes, result: Result, first: int, last: int) -> None:
     spans, read = result.step_times[first : last + 1], result.read_times[first : last + 1]
     full_height = ax.get_xaxis_transform()
-    cycles = len(spans) * result.timing.step
+    cycles = len(spans) * result.timing.cycles_per_step
     if cycles <= _MARKED_CYCLES:
         starts = spans[0, 0] + result.period * np.arange(cycles)
         ax.vlines(starts, 0, 1, transform=full_height, color="#dde1e6", linewidth=0.5, zorder=0.6)

@@ -8,10 +8,10 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from .. import algebra, neurons
-from ..arrays import Floats
-from ..result import Answers
-from ..result_files.contents import require_answers
-from ..vocabulary import Vocabulary
+from .._common.arrays import Floats
+from ..algebra.vocabulary import Vocabulary
+from ..io.result_files.contents import require_answers
+from ..results.result import Answers
 from . import canvas, lettering
 from .canvas import ACCENT, INK, MUTED, SECOND
 

@@ -4,6 +4,7 @@ import numpy as np
 import pytest
 
 import portable_fhrr as pf
+from portable_fhrr._common.errors import warn
 from portable_fhrr.backend import (
     Backend,
     NotExecutedError,
@@ -12,7 +13,6 @@ from portable_fhrr.backend import (
     UnsupportedError,
 )
 from portable_fhrr.conformance import Outcome, cases, random_network, run_suite
-from portable_fhrr.errors import warn
 from portable_fhrr_models import stopwatch
 
 

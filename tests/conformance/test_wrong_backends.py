@@ -7,9 +7,10 @@ import numpy as np
 import pytest
 
 import portable_fhrr as pf
-from portable_fhrr import neurons, nir_file
+from portable_fhrr import neurons
 from portable_fhrr.backend import Spikes
 from portable_fhrr.conformance import Outcome, cases, run_suite
+from portable_fhrr.io import nir_file
 
 BASES = ["exact", "rounded", pytest.param("nest", marks=pytest.mark.backend("nest"))]
 

@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 
 import portable_fhrr as pf
-from portable_fhrr.registry import get_model, model_names
+from portable_fhrr.io.model_source import get_model, model_names
 
 JUNK = [-1, float("nan"), float("inf"), 10**40, True, "many", [], [[1], "a"], {"A": 1}]
 

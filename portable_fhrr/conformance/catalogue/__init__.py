@@ -3,8 +3,8 @@
 from functools import partial
 from typing import Any
 
-from ...network import Network
-from ...registry import get_model
+from ...graph.network import Network
+from ...io.model_source import get_model
 from ..case import Case
 from ..random_graphs import random_network
 from . import cells, depth, memories

@@ -4,10 +4,11 @@ from collections.abc import Callable, Sequence
 
 import numpy as np
 
-from ...arrays import Complex
-from ...network import Network
-from ...seeds import generator
-from ...verbs import bundle, cleanup, invert, permute, transform
+from ..._common.arrays import Complex
+from ..._common.seeds import generator
+from ...algebra.memory import cleanup
+from ...algebra.verbs import bundle, invert, permute, transform
+from ...graph.network import Network
 from ..random_graphs import phasors
 from .phases import AWKWARD, HAIR, SILENT, TICK, awkward, awkward_pairs, vector
 

@@ -2,9 +2,9 @@
 
 import numpy as np
 
-from ...network import Network
-from ...seeds import generator
-from ...verbs import bundle, invert, permute
+from ..._common.seeds import generator
+from ...algebra.verbs import bundle, invert, permute
+from ...graph.network import Network
 from ..random_graphs import phasors
 from .phases import AWKWARD, vector
 

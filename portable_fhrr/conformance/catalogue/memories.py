@@ -2,12 +2,13 @@
 
 import numpy as np
 
-from ...arrays import Complex
-from ...network import Network
-from ...seeds import generator
-from ...space import Space
-from ...verbs import bundle, cleanup, permute
-from ...vocabulary import Vocabulary
+from ..._common.arrays import Complex
+from ..._common.seeds import generator
+from ...algebra.memory import cleanup
+from ...algebra.space import Space
+from ...algebra.verbs import bundle, permute
+from ...algebra.vocabulary import Vocabulary
+from ...graph.network import Network
 from ..random_graphs import phasors
 from .phases import AWKWARD, awkward, vector
 

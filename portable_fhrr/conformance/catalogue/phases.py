@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from ...arrays import Complex
+from ..._common.arrays import Complex
 
 #: One time step in a cycle of 100: just beside a phase, for a simulator with a time grid.
 TICK = 2 * np.pi / 100

@@ -6,8 +6,8 @@ import pytest
 import portable_fhrr as pf
 from portable_fhrr.backend import Timing
 from portable_fhrr.conformance import random_network
-from portable_fhrr_backends import custom
 from portable_fhrr_backends.neuron.script.phasors import mechanisms
+from portable_fhrr_backends.paper_cells import timetable
 from portable_fhrr_models import spatial_memory, stopwatch
 
 pytestmark = pytest.mark.backend("neuron")
@@ -75,7 +75,7 @@ def test_level_words_and_no_match(assert_same_spikes):
 
 
 def test_a_tie_among_more_words_than_slots(assert_same_spikes):
-    count = custom.MOST_SLOTS + 9
+    count = timetable.MOST_SLOTS + 9
     vectors = np.where(np.arange(count)[:, None] < count - 4, phasors(0.4, 0.6), phasors(0.1, 0))
     words = pf.Vocabulary({f"W{k}": vector for k, vector in enumerate(vectors)})
     net = pf.Network(dimensions=2, vocabulary=words)
@@ -104,7 +104,7 @@ def test_an_earlier_input_leaves_no_trace():
 
 @pytest.mark.parametrize("unrelated_connection", [False, True])
 def test_a_source_fires_once_in_every_cycle_of_the_run(unrelated_connection):
-    phases = np.array([0, custom.LINK, 0.5, 1 - custom.LINK])
+    phases = np.array([0, timetable.LINK, 0.5, 1 - timetable.LINK])
     net = pf.Network(dimensions=4)
     source = net.input("x", default=phasors(*phases))
     net.output("same", source)
@@ -165,10 +165,10 @@ def test_a_lost_spike_is_felt_and_then_forgotten_within_the_settling_time(monkey
     matrix = np.random.default_rng(0).normal(size=(8, 8, 2)) @ [1, 1j]
     for number, x in enumerate([a * b, a / b, a**1.85, a + b, 2 * a - b, pf.transform(a, matrix)]):
         net.output(f"x{number}", x)
-    settle, lost_in = custom.schedule(net).timing.settle, 6
+    settle, lost_in = timetable.schedule(net).timing.settle, 6
 
     # With steps of one cycle, an element that is silent for a step is one lost spike.
-    monkeypatch.setattr(custom, "schedule", lambda _: custom.Schedule(Timing(0, read=1), {}))
+    monkeypatch.setattr(timetable, "schedule", lambda _: timetable.Schedule(Timing(0, read=1), {}))
     cycles = np.tile(words["A"], (16, 1))
     cycles[lost_in, 2] = 0
     result, steady = pf.run(net, {"a": cycles}, "neuron"), pf.evaluate(net, {"a": "A"})

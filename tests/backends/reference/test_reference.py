@@ -5,7 +5,6 @@ import pytest
 from numpy.testing import assert_allclose, assert_array_equal
 
 import portable_fhrr as pf
-from portable_fhrr.recording import carriers
 from portable_fhrr_models import stopwatch
 
 WORDS = pf.Vocabulary.random(list("ABC"), 8, seed=0)
@@ -122,7 +121,7 @@ def test_waking_cells_only_on_change_gives_the_spikes_of_waking_them_always():
     net.output("y", pf.cleanup(mixed + a, WORDS) / a)
     always = pf.get_backend("reference", intercept=lambda name, cycle, phases: phases)
     lazy, eager = pf.run(net, record="all"), pf.run(net, backend=always, record="all")
-    for name in carriers(net):
+    for name in net.carriers:
         assert_array_equal(lazy.spikes(name), eager.spikes(name))
 
 

@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 
 import portable_fhrr as pf
-from portable_fhrr.stimulus import resolve
+from portable_fhrr.graph.inputs import resolve
 from portable_fhrr_backends.stock import nir_export
 from portable_fhrr_models import stopwatch
 

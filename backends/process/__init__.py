@@ -1,0 +1,1 @@
+"""Running a simulator's script in a child process."""

@@ -1,0 +1,148 @@
+"""Programs that run by exporting their folder and running its `run.py` in a child process.
+
+One builder thus serves the script and the backend, and the caller sees nothing of a simulator's
+global state, printing, files or crashes.
+"""
+
+from __future__ import annotations
+
+import os
+import re
+import shutil
+import signal
+import tempfile
+from abc import abstractmethod
+from collections import deque
+from collections.abc import Iterable
+from contextlib import ExitStack
+from functools import cache
+from importlib import metadata
+from pathlib import Path
+
+from portable_fhrr._common import environment
+from portable_fhrr._common.errors import FHRRError, FileError, SimulationError
+from portable_fhrr.backend import Job, Program, Recording, Status
+from portable_fhrr.backend.spike_file import SPIKE_FILE, read_spikes
+
+from .worker import Simulator, pool
+
+__all__ = [
+    "ScriptedProgram",
+    "Simulator",
+    "simulator_status",
+    "write_environment",
+    "write_requirements",
+]
+
+#: A script reports its progress by printing lines such as "40% done".
+PROGRESS = re.compile(r"(\d+(?:\.\d+)?)% done")
+LOG_LINES_KEPT = 200
+LOG_LINES_SHOWN = 8
+
+
+class ScriptedProgram(Program):
+    """A subclass gives `export` and `simulator`, and may replace any other step."""
+
+    @abstractmethod
+    def export(self, job: Job, folder: Path) -> None: ...
+
+    @abstractmethod
+    def simulator(self) -> Simulator:
+        """How to start the worker. It is asked before every run."""
+
+    def arguments(self) -> list[str]:
+        """What follows `python`. A wrapper goes here: `["-m", "some.wrapper", "run.py"]`."""
+        return ["run.py"]
+
+    def on_output(self, line: str) -> None:
+        """Sees each line that the simulator prints. By default the caller sees none."""
+
+    def collect(self, job: Job, folder: Path) -> Recording:
+        """Read what the script left in its folder, which is removed afterwards."""
+        if not (folder / SPIKE_FILE).exists():
+            raise SimulationError("The simulator ended without writing its spikes.")
+        return read_spikes(folder / SPIKE_FILE, job.record)
+
+    def failure(self, status: int, log: list[str]) -> FHRRError:
+        """The error for a script that ended with this status, after printing these lines."""
+        if status >= 0:
+            cause = f"stopped with exit status {status}"
+        elif status == -signal.SIGKILL:
+            cause = "was killed, perhaps for lack of memory"
+        else:
+            cause = f"crashed ({signal.strsignal(-status)})"
+        tail = "".join(f"\n  {line[:300]}" for line in _without_frames(log)[-LOG_LINES_SHOWN:])
+        return SimulationError(
+            f"The simulator {cause}. To see all that it prints, export the model to a folder "
+            f"and start its run.py.{' Its last lines were:' if tail else ''}{tail}"
+        )
+
+    def run(self, job: Job) -> Recording:
+        log: deque[str] = deque(maxlen=LOG_LINES_KEPT)
+
+        def on_line(line: str) -> None:
+            if progress := PROGRESS.fullmatch(line):
+                job.progress(min(float(progress[1]) / 100, 1.0))
+            elif line:
+                log.append(line)
+                self.on_output(line)
+
+        simulator = self.simulator()
+        with ExitStack() as stack:
+            try:
+                worker = stack.enter_context(pool.lend(simulator))
+                scratch = tempfile.TemporaryDirectory(dir=worker.home, ignore_cleanup_errors=True)
+                folder = Path(stack.enter_context(scratch))
+                self.export(job, folder)
+            except OSError as error:
+                raise FileError(
+                    f"Cannot start the simulator in a temporary folder: {error.strerror or error}. "
+                    "Free some space, or set TMPDIR to another folder."
+                ) from error
+            if status := worker.run(self.arguments(), folder, on_line):
+                raise self.failure(status, list(log))
+            return self.collect(job, folder)
+
+
+def simulator_status(*distributions: str, extra: str) -> Status:
+    """Ready if this platform can start a worker, and these distributions are installed."""
+    if not hasattr(os, "fork"):
+        return Status(
+            "this platform has no fork, which a simulator's process needs",
+            "Export works: write a folder with `portable-fhrr export MODEL --backend BACKEND -o "
+            "FOLDER`, and start its run.py where the simulator runs. On Windows, WSL has fork.",
+        )
+    return Status.of_packages(*distributions, extra=extra)
+
+
+def write_environment(folder: Path) -> None:
+    """Add environment.py, with which run.py shields itself where a user starts it."""
+    shutil.copyfile(environment.__file__, folder / "environment.py")
+
+
+def write_requirements(folder: Path, distributions: Iterable[str]) -> None:
+    pins = "".join(f"{_pinned(name)}\n" for name in distributions)
+    (folder / "requirements.txt").write_text(pins, encoding="utf-8")
+
+
+@cache
+def _pinned(distribution: str) -> str:
+    """The installed version if there is one, or else the range that this package asks for."""
+    try:
+        return f"{distribution}=={metadata.version(distribution)}"
+    except metadata.PackageNotFoundError:
+        for declared in metadata.requires("portable-fhrr") or ():
+            wanted = declared.partition(";")[0].strip()
+            if wanted.lower().startswith(distribution.lower()):
+                return wanted
+        return distribution
+
+
+def _without_frames(log: list[str]) -> list[str]:
+    """The log without the frames of its tracebacks, which would crowd out their messages."""
+    kept, in_traceback = [], False
+    for line in log:
+        in_traceback = line.startswith("Traceback (") or (in_traceback and line.startswith(" "))
+        if not in_traceback:
+            kept.append(line)
+    return kept

@@ -1,0 +1,35 @@
+"""Limits on size, checked before anything is allocated."""
+
+from typing import NamedTuple
+
+from .errors import InvalidValueError
+
+
+class Limit(NamedTuple):
+    most: int
+    unit: str
+    remedy: str
+
+    def check(self, amount: int, culprit: str) -> None:
+        if amount > self.most:
+            # Python refuses to print integers of thousands of digits.
+            shown = f"{amount:,}" if amount < 10**30 else "over 10^30"
+            raise InvalidValueError(
+                f"{culprit}: {shown} {self.unit} is past the limit of {self.most:,}. {self.remedy}"
+            )
+
+
+DIMENSIONS = Limit(4_000_000, "dimensions", "Use fewer dimensions.")
+POPULATIONS = Limit(100_000, "populations", "Split the model, or loop through a state.")
+NEURONS = Limit(50_000_000, "neurons", "Use fewer dimensions or operations.")
+SYNAPSES = Limit(100_000_000, "synapses", "Use fewer dimensions or words, or a smaller matrix.")
+STEPS = Limit(1_000_000, "steps", "Split the run into shorter ones.")
+VALUES = Limit(100_000_000, "values", "Use fewer dimensions, words, points or steps.")
+SPIKES = Limit(500_000_000, "recorded spikes", "Record fewer populations, or run fewer steps.")
+EXPRESSION_LENGTH = Limit(100_000, "characters", "Build the vector in Python, in parts.")
+EXPRESSION_DEPTH = Limit(64, "levels of nesting", "Build the vector in Python, in parts.")
+FILE_SIZE = Limit(4 * 2**30, "bytes", "Split the model or the data.")
+
+LARGEST_EXPONENT = 1e6
+LARGEST_WEIGHT = 1e100
+FREQUENCIES = (1e-3, 1e6)

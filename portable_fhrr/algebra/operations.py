@@ -1,0 +1,71 @@
+"""The meaning of each operation, on arrays that are already checked.
+
+The last axis is the vector; any others are broadcast.
+"""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from .._common.arrays import Complex, Floats, Ints
+
+#: In radians: a phase this close to the branch cut reads as +pi.
+CUT = 1e-9
+#: A sum below this share of its total weight has cancelled, and is silent.
+CANCELLED = 1e-9
+
+
+def bind(a: Complex, b: Complex) -> Complex:
+    return a * b
+
+
+def unbind(a: Complex, b: Complex) -> Complex:
+    return a * b.conj()
+
+
+def invert(a: Complex) -> Complex:
+    return a.conj()
+
+
+def principal_phase(a: Complex) -> Floats:
+    """The phase in (-pi, pi]."""
+    phase = np.angle(a)
+    return np.where(np.pi - np.abs(phase) <= CUT, np.pi, phase)
+
+
+def power(a: Complex, exponent: float) -> Complex:
+    return np.where(a == 0, 0, np.exp(1j * exponent * principal_phase(a)))
+
+
+def phase_of_sum(total: Complex, total_weight: Floats | float) -> Complex:
+    magnitude = np.abs(total)
+    fires = (magnitude >= CANCELLED * total_weight) & (magnitude > np.finfo(float).tiny)
+    return np.where(fires, total / np.where(fires, magnitude, 1), 0)
+
+
+def bundle(members: Sequence[Complex], weights: Sequence[float]) -> Complex:
+    total = sum(weight * member for weight, member in zip(weights, members, strict=True))
+    return phase_of_sum(np.asarray(total), sum(abs(weight) for weight in weights))
+
+
+def permute(a: Complex, index: Ints) -> Complex:
+    return a[..., index]
+
+
+def transform(a: Complex, matrix: Complex) -> Complex:
+    return phase_of_sum(a @ matrix.T, np.abs(matrix).sum(axis=1))
+
+
+def similarity(a: Complex, b: Complex) -> Floats:
+    return np.asarray((a * b.conj()).real.mean(axis=-1))
+
+
+def scores(a: Complex, words: Complex) -> Floats:
+    """The similarity to each word, along the last axis."""
+    return np.asarray((a.conj() @ words.T).real / words.shape[1])
+
+
+def cleanup(a: Complex, words: Complex, threshold: float) -> Complex:
+    matches = scores(a, words)
+    passes = matches.max(axis=-1, keepdims=True) > threshold
+    return np.where(passes, words[matches.argmax(axis=-1)], 0)

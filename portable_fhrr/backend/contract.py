@@ -1,0 +1,127 @@
+"""The contract between the core and a backend: check, lower, run, return spikes."""
+
+from __future__ import annotations
+
+from abc import ABC, abstractmethod
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, field
+from importlib import metadata
+from pathlib import Path
+from typing import Any, NamedTuple
+
+from .._common.arrays import Complex, Floats, Ints
+from .._common.errors import UnsupportedError
+from .._common.extras import install_extra
+from ..graph import Network
+from ..neurons import Neuron
+from .timing import Timing
+
+
+class Spikes(NamedTuple):
+    """Spike k came from cell `indices[k]` at `times[k]` ms."""
+
+    indices: Ints
+    times: Floats
+
+
+@dataclass(frozen=True)
+class Status:
+    """Whether a backend can run here and, if not, why and what mends it."""
+
+    problem: str = ""
+    remedy: str = ""
+    versions: Mapping[str, str] = field(default_factory=dict)
+
+    @property
+    def ready(self) -> bool:
+        return not self.problem
+
+    @classmethod
+    def of_packages(cls, *distributions: str, extra: str) -> Status:
+        """Ready if all these distributions are installed. None of them is imported."""
+        versions = {}
+        for name in distributions:
+            try:
+                versions[name] = metadata.version(name)
+            except metadata.PackageNotFoundError:
+                return cls(f"{name} is not installed", install_extra(extra), versions)
+        return cls(versions=versions)
+
+
+@dataclass(frozen=True)
+class Job:
+    """One simulation: `inputs` has the shape (steps, cells) for each input population.
+
+    `record` names the populations whose spikes are wanted. Of a clean-up, only G is ever named.
+    `progress` may be called with the fraction that is done.
+    """
+
+    steps: int
+    inputs: Mapping[str, Complex]
+    record: tuple[str, ...]
+    progress: Callable[[float], None] = lambda fraction: None
+
+
+@dataclass(frozen=True)
+class Recording:
+    """The spikes of each recorded population, and what went wrong while they were made.
+
+    Times are in ms at the network's own frequency, with phase 0 at multiples of the period.
+    `faults` are the platform's complaints, such as dropped packets; any fails a conformance case.
+    """
+
+    spikes: Mapping[str, Spikes]
+    faults: tuple[str, ...] = ()
+
+
+class Program(ABC):
+    """A network lowered for one backend."""
+
+    timing: Timing
+
+    @abstractmethod
+    def run(self, job: Job) -> Recording:
+        """Simulate `timing.length(job.steps)` cycles from rest."""
+
+    def for_job(self, job: Job) -> Program:
+        """The program that is to run, export or describe this job.
+
+        A lowering may build only what `job.record` needs, or size itself by the job's inputs.
+        """
+        return self
+
+    def describe(self) -> dict[str, Any]:
+        """Facts for `info`, as JSON values: `neurons`, `synapses` and whatever else matters."""
+        return {}
+
+    def export(self, job: Job, folder: Path) -> None:
+        """Fill an empty folder with `run.py`, its data and `requirements.txt`.
+
+        `run.py` writes `spikes.npz` beside itself. That holds `indices0` and `times0` for the
+        first name in `job.record`, and so on, and may hold `faults`, an array of strings.
+        """
+        raise UnsupportedError(
+            "This backend cannot export a folder. Choose neuron, nest, brian2 or spinnaker."
+        )
+
+
+class Backend(ABC):
+    """A way to run networks. Its options are the keyword arguments of its constructor."""
+
+    #: The name of its entry point.
+    name: str
+    #: In radians: one time step, or the precision of an event-driven simulator.
+    resolution: float
+    #: Similarities closer than this to each other, or to the threshold, may fall either way.
+    margin: float
+    #: What it makes of each neuron type. Any other type reaches `lower` only as its decomposition.
+    #: Without a table, a backend is taken to know the twelve types of the first release.
+    lowerings: Mapping[type[Neuron], Any] | None = None
+
+    def status(self) -> Status:
+        """Whether it can run here. This must be quick, and must not import the simulator."""
+        return Status()
+
+    @abstractmethod
+    def lower(self, network: Network) -> Program:
+        """Translate the graph, or raise `UnsupportedError` with the node, limit and remedy."""

@@ -1,0 +1,139 @@
+"""Which cycles belong to which step. Nothing else in the package works that out."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from .._common import scalars
+from .._common.arrays import Floats, Ints
+from .._common.errors import InvalidValueError
+from ..algebra.phases import cycle_of
+
+
+class Window(NamedTuple):
+    """When a population carries a step: for `cycles`, from `latency` cycles after its start.
+
+    The latency need not be whole. A cell fires once in each cycle of its window, or not at all.
+    """
+
+    latency: float
+    cycles: int = 1
+
+
+@dataclass(frozen=True)
+class Timing:
+    """How a run is laid out, in cycles.
+
+    After `lead` cycles, a step begins every `stride` cycles. Its outputs are read for `read`
+    cycles, from `settle` cycles after it began. Without a stride, each step waits for the one
+    before; with a shorter one, steps overlap as in a pipeline. `windows` gives populations a
+    latency of their own. The window of an output must lie within the cycles that are read.
+    """
+
+    settle: int
+    read: int = 3
+    lead: int = 0
+    stride: int | None = None
+    windows: Mapping[str, Window] = field(default_factory=dict, hash=False)
+
+    def __post_init__(self) -> None:
+        if self.read > self.cycles_per_step:
+            raise InvalidValueError(
+                f"Timing: {self.read} cycles are read, but a step begins every "
+                f"{self.cycles_per_step}. Read fewer, or lengthen the stride."
+            )
+        windows = {name: Window(*window) for name, window in self.windows.items()}
+        object.__setattr__(self, "windows", windows)
+        for name, (latency, cycles) in windows.items():
+            if not (1 <= cycles <= self.cycles_per_step and -self.lead <= latency < math.inf):
+                raise InvalidValueError(
+                    f"Timing: {name!r} has a window of {cycles} cycles at a latency of "
+                    f"{latency:g}. Give it 1 to {self.cycles_per_step} cycles, within the run."
+                )
+
+    @property
+    def step(self) -> int:
+        """The cycles from the start of a step to the end of its reading."""
+        return self.settle + self.read
+
+    @property
+    def cycles_per_step(self) -> int:
+        """The cycles from the start of one step to the start of the next."""
+        return self.step if self.stride is None else self.stride
+
+    def start(self, step: int) -> int:
+        """The first cycle of a step."""
+        return self.lead + step * self.cycles_per_step
+
+    def starts(self, steps: int) -> Ints:
+        """The first cycle of each step."""
+        return self.lead + np.arange(steps) * self.cycles_per_step
+
+    def length(self, steps: int) -> int:
+        """The cycles in a run: it ends when the last step has left every population."""
+        ends = (math.ceil(latency + cycles) for latency, cycles in self.windows.values())
+        return self.start(steps - 1) + max(self.step, self.cycles_per_step, *ends)
+
+    def step_spans(self, steps: int) -> Ints:
+        """For each step, its first cycle and that of the next."""
+        return np.add.outer(self.starts(steps), [0, self.cycles_per_step])
+
+    def read_spans(self, steps: int) -> Ints:
+        """For each step, the start and end of the cycles in which its outputs are read."""
+        return np.add.outer(self.starts(steps), [self.settle, self.step])
+
+    def step_at(self, cycle: int) -> tuple[int, int]:
+        """The last step that has begun by this cycle, and the cycles since it began."""
+        return divmod(cycle - self.lead, self.cycles_per_step)
+
+    def window(self, population: str, *, source: bool = False) -> Window:
+        """Its own window or else the cycles that are read; for a `source`, all of the step's."""
+        usual = Window(0, self.cycles_per_step) if source else Window(self.settle, self.read)
+        return self.windows.get(population, usual)
+
+    def locate(self, times: Floats, period: float, latency: float) -> tuple[Ints, Ints]:
+        """For each spike, the last step whose window has opened, and the cycles since it opened."""
+        whole, part = divmod(latency, 1)
+        cycles = cycle_of(times - part * period, period) - int(whole) - self.lead
+        return np.divmod(cycles, self.cycles_per_step)
+
+    def steps_of(self, population: str, times: Floats, period: float) -> Ints:
+        """The step that each spike carries, or is settling on. Before the first it is negative."""
+        overlap = self.step - self.cycles_per_step
+        latency, _ = self.windows.get(population, Window(max(overlap, 0)))
+        return self.locate(times, period, latency)[0]
+
+    def is_read(self, population: str) -> bool:
+        """Whether its window lies within the cycles that are read, as that of an output must."""
+        latency, cycles = self.window(population)
+        return self.settle <= latency and latency + cycles <= self.step
+
+    def as_json(self) -> dict[str, Any]:
+        """It has `stride` and `windows` only if they are given."""
+        described: dict[str, Any] = {"settle": self.settle, "read": self.read, "lead": self.lead}
+        if self.stride is not None:
+            described["stride"] = self.stride
+        if self.windows:
+            described["windows"] = {name: list(each) for name, each in self.windows.items()}
+        return described
+
+    @classmethod
+    def from_json(cls, described: Mapping[str, Any]) -> Timing:
+        counts: dict[str, Any] = {
+            key: scalars.whole_number(count, key, least=int(key in ("read", "stride")))
+            for key, count in described.items()
+            if key != "windows"
+        }
+        windows = {
+            name: Window(
+                scalars.real_number(latency, f"The latency of {name!r}", -1e15, 1e15),
+                scalars.whole_number(cycles, f"The window of {name!r}"),
+            )
+            for name, (latency, cycles) in described.get("windows", {}).items()
+        }
+        return cls(**counts, windows=windows)

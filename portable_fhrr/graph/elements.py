@@ -1,0 +1,99 @@
+"""What the nodes and edges of a network's graph hold."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, field
+from functools import cached_property
+from typing import Literal
+
+import numpy as np
+from numpy.typing import NDArray
+
+from .._common.arrays import Complex, Floats, Ints
+from .._common.read_only import ReadOnlyArrays, Scalar, read_only
+from ..neurons import Neuron
+
+Connectivity = Literal["one-to-one", "permuted", "dense"]
+
+
+def routed(values: NDArray[Scalar], index: Ints | None) -> NDArray[Scalar]:
+    """A value for each cell, in the order that a projection or a tap with this index reads them."""
+    return values if index is None else values[..., index]
+
+
+@dataclass(frozen=True, eq=False)
+class Population:
+    """A node: `size` cells of one neuron type.
+
+    Populations that do one job together, as a clean-up's do, have the same `group`: the name of
+    the one that carries the result.
+    """
+
+    name: str
+    neuron: Neuron
+    size: int
+    group: str | None = None
+
+
+@dataclass(frozen=True, eq=False)
+class Projection(ReadOnlyArrays):
+    """An edge: synapses from `pre` onto one port of `post`.
+
+    Weights are never negative and delays are in cycles, in [0, 1). Together they stand for the
+    complex weight `weight * exp(2j * pi * delay)`. With dense wiring both have the shape
+    (post cells, pre cells), and a weight of 0 is no synapse. Otherwise both are single numbers,
+    and cell k receives from cell k or, if permuted, cell `index[k]`.
+    """
+
+    pre: str
+    post: str
+    port: str
+    weight: Floats = field(default_factory=lambda: np.array(1.0))
+    delay: Floats = field(default_factory=lambda: np.array(0.0))
+    index: Ints | None = None
+
+    @property
+    def wiring(self) -> Connectivity:
+        if self.weight.ndim:
+            return "dense"
+        return "one-to-one" if self.index is None else "permuted"
+
+    @cached_property
+    def gain(self) -> Complex:
+        """The complex weights."""
+        return read_only(self.weight * np.exp(2j * np.pi * self.delay))
+
+    @cached_property
+    def total_weight(self) -> Floats:
+        """The weight that converges on each cell of `post`."""
+        return read_only(self.weight.sum(axis=1)) if self.weight.ndim else self.weight
+
+    def transmit(self, vector: Complex) -> Complex:
+        """What each cell of `post` receives when `pre` holds `vector`, in algebra."""
+        if self.weight.ndim:
+            return vector @ self.gain.T
+        routed_vector = routed(vector, self.index)
+        return routed_vector if self.gain == 1 else routed_vector * self.gain
+
+    def synapse_count(self, post_size: int) -> int:
+        return int(np.count_nonzero(self.weight)) if self.weight.ndim else post_size
+
+    def synapses(self, post_size: int) -> tuple[Ints, Ints, Floats, Floats]:
+        """The pre cell, post cell, weight and delay of every synapse."""
+        if self.weight.ndim:
+            post, pre = np.nonzero(self.weight)
+            return pre, post, self.weight[post, pre], self.delay[post, pre]
+        post = np.arange(post_size)
+        pre = post if self.index is None else self.index
+        return pre, post, np.full(post_size, self.weight), np.full(post_size, self.delay)
+
+
+@dataclass(frozen=True, eq=False)
+class Tap(ReadOnlyArrays):
+    """A vector as it is read off a population: element k is cell k, or cell `index[k]`."""
+
+    population: str
+    index: Ints | None = None
+
+    def read(self, vector: Complex) -> Complex:
+        return routed(vector, self.index)

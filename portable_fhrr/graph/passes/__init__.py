@@ -1,0 +1,1 @@
+"""Passes over the graph, for any backend. They rewire, and never compute a user's operation."""

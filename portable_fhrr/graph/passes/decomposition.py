@@ -1,0 +1,112 @@
+"""Replaces each type that a backend lacks by the populations that the type decomposes into."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from dataclasses import replace
+
+import numpy as np
+
+from ... import neurons
+from ..._common.errors import InvalidValueError, brief
+from ..elements import Population, Projection, Tap
+from ..network import Network
+from ..signals import Signal
+from ..validation import require_complete
+from .ordering import in_topological_order
+
+#: A decomposition may use types that have one too. Past this depth it is taken to be circular.
+MAX_DEPTH = 16
+
+
+def decomposed(network: Network, knows: Callable[[neurons.Neuron], bool]) -> Network:
+    """An equal network, or the same one if there is nothing to replace.
+
+    Every population keeps its name, and so can still be recorded. A type with no decomposition
+    stays as it is.
+    """
+    for _ in range(MAX_DEPTH):
+        unknown = [each for each in network.populations.values() if not knows(each.neuron)]
+        drafts = {each.name: draft for each in unknown if (draft := _draft(network, each))}
+        if not drafts:
+            return network
+        network = _spliced(network, drafts)
+    kind = unknown[0].neuron.kind
+    raise InvalidValueError(
+        f"The decomposition of the type {kind!r} is still not done after {MAX_DEPTH} rounds. "
+        "Write it in types that do not lead back to it."
+    )
+
+
+def _draft(network: Network, population: Population) -> Network | None:
+    """The decomposition as a network of its own, with an input for each port and one output."""
+    neuron = population.neuron
+    draft = Network(population.size, frequency=network.frequency)
+    inputs = {
+        p.port: draft.input(p.port, dimensions=network.populations[p.pre].size)
+        for p in network.operands(population.name)
+        if p.port not in draft.inputs
+    }
+    result = neuron.decompose(draft, inputs)
+    if result is None:
+        return None
+    fits = isinstance(result, Signal) and result.dimensions == population.size
+    if not fits or len(draft.inputs) != len(inputs):
+        raise InvalidValueError(
+            f"{population.name!r}: the decomposition of {neuron.kind!r} gave {brief(result)}. "
+            f"It must return a signal of {population.size} dimensions, and add no input."
+        )
+    tap = result._closed
+    if tap.index is not None or tap.population in inputs:
+        result = result**1  # the name must belong to cells that hold the vector itself
+    draft.output("result", result)
+    require_complete(draft)
+    return draft
+
+
+def _spliced(network: Network, drafts: dict[str, Network]) -> Network:
+    populations: list[Population] = []
+    projections: list[Projection] = []
+    taken, clock = set(network.populations), network.clock
+    for name, population in network.populations.items():
+        if name not in drafts:
+            populations.append(population)
+            projections += network.afferents(name)
+            continue
+        draft = drafts[name]
+        names = {inner: _unused(f"{name}.{inner}", taken) for inner in draft.populations}
+        names[draft.outputs["result"].tap.population] = name
+        shared = set(draft.inputs)
+        if draft.clock is not None and clock is not None:
+            names[draft.clock] = clock
+            shared.add(draft.clock)
+        elif draft.clock is not None:
+            clock = names[draft.clock]
+        populations += [
+            replace(each, name=names[inner], group=each.group and names[each.group])
+            for inner, each in draft.populations.items()
+            if inner not in shared
+        ]
+        operands = {p.port: Tap(p.pre, p.index) for p in network.operands(name)}
+        for projection in draft.projections:
+            source = operands.get(projection.pre) or Tap(names[projection.pre])
+            projections.append(_from(source, replace(projection, post=names[projection.post])))
+    return network._rewired(in_topological_order(populations, projections), projections)
+
+
+def _from(source: Tap, projection: Projection) -> Projection:
+    """The projection, with the vector of this tap for its presynaptic side."""
+    moved, order = replace(projection, pre=source.population), source.index
+    if order is None:
+        return moved
+    if projection.wiring == "dense":
+        columns = np.argsort(order)
+        return replace(moved, weight=moved.weight[:, columns], delay=moved.delay[:, columns])
+    return replace(moved, index=order if moved.index is None else order[moved.index])
+
+
+def _unused(name: str, taken: set[str]) -> str:
+    while name in taken:
+        name += "'"
+    taken.add(name)
+    return name

@@ -1,0 +1,1 @@
+"""Files: networks, vectors, recordings, exported folders and the sources of models."""

@@ -1,0 +1,58 @@
+"""Networks in NIR files. The format is described in docs/file-format.md."""
+
+from __future__ import annotations
+
+import os
+import stat
+from io import BytesIO
+from typing import TYPE_CHECKING
+
+from ..._common import limits
+from ..._common.atomic import as_path
+from ..._common.errors import FHRRError, FileError
+from ...graph.network import Network
+from ...graph.validation import validate
+
+if TYPE_CHECKING:
+    from pathlib import Path
+    from typing import BinaryIO
+
+__all__ = ["load", "save"]
+
+
+def save(network: Network, path: str | os.PathLike[str]) -> None:
+    """Write a network to a NIR file. A file that is there is replaced only by a whole one."""
+    from .encoding import encode
+    from .writing import write
+
+    validate(network)
+    write(encode(network), path)
+
+
+def load(path: str | os.PathLike[str]) -> Network:
+    """The network that `save` wrote. Loading runs no code from the file and opens no other."""
+    from . import quarantine, seal
+    from .reading import read
+
+    source = as_path(path)
+    try:
+        with _opened(source) as file:
+            return read(file if seal.is_sealed(file) else BytesIO(quarantine.rewritten(file)))
+    except FHRRError as error:
+        raise FileError(f"{path} cannot be loaded. {error}") from None
+    except OSError as error:
+        raise FileError(
+            f"{path} cannot be read: {error.strerror or error}. Check the path and its permissions."
+        ) from error
+    except MemoryError:
+        raise FileError(
+            f"{path} does not fit in the free memory. Free some, or load a smaller model."
+        ) from None
+
+
+def _opened(path: Path) -> BinaryIO:
+    status = path.stat()
+    if not stat.S_ISREG(status.st_mode):  # opening a pipe would wait for ever
+        raise FileError("It is not an ordinary file. Give the name of a .nir file.")
+    limits.FILE_SIZE.check(status.st_size, "Its size")
+    return path.open("rb")

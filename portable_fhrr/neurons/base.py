@@ -1,0 +1,170 @@
+"""What a neuron type must say of itself, and the families that the core can interpret."""
+
+from __future__ import annotations
+
+from abc import ABC, abstractmethod
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import Any, ClassVar, Protocol
+
+import numpy as np
+
+from .. import algebra
+from .._common.arrays import Complex, Floats
+from .._common.read_only import ReadOnlyArrays
+from . import registry
+from .parameters import parameters_of
+from .tolerance import Estimate
+
+#: The port on which a population is told that a step begins.
+CLOCK_PORT = "clock"
+
+
+class Surroundings(Protocol):
+    """What a population that is part of a group may ask about its afferents."""
+
+    def gain(self, port: str) -> Complex:
+        """The complex weights onto the port."""
+
+    def presynaptic(self, port: str) -> Neuron:
+        """The type of the population that projects onto the port."""
+
+
+@dataclass(frozen=True, eq=False)
+class Neuron(ReadOnlyArrays, ABC):
+    """The base of all neuron types. A type's fields are its parameters.
+
+    A class that sets `kind` is registered under that name.
+    """
+
+    kind: ClassVar[str]
+    ports: ClassVar[tuple[str, ...]] = ()
+    #: The ports that take several projections, with weights, delays or a matrix.
+    weighted_ports: ClassVar[tuple[str, ...]] = ()
+    #: The ports that carry no operand: the network wires them itself.
+    internal_ports: ClassVar[tuple[str, ...]] = (CLOCK_PORT,)
+    #: Whether its spikes stand for a vector, and so can be read and recorded.
+    carries_vector: ClassVar[bool] = True
+    #: The verb that makes it, if it works only as a part of a larger whole.
+    part_of: ClassVar[str | None] = None
+    #: What a diagram writes on the arrow into a port.
+    port_captions: ClassVar[Mapping[str, str]] = {}
+
+    def __init_subclass__(cls, **keywords: Any) -> None:
+        super().__init_subclass__(**keywords)
+        if "kind" in vars(cls):
+            registry.register(cls)
+
+    def __post_init__(self) -> None:
+        for parameter in parameters_of(type(self)):
+            value = parameter.checked(getattr(self, parameter.name), self.kind)
+            object.__setattr__(self, parameter.name, value)
+
+    @classmethod
+    def operand_ports(cls) -> tuple[str, ...]:
+        """The ports that take a signal."""
+        return tuple(port for port in cls.ports if port not in cls.internal_ports)
+
+    def meaning(self, surroundings: Surroundings) -> Neuron:
+        """What the algebra evaluates: this type, or the whole that it gives the result of."""
+        return self
+
+    def caption(self) -> str:
+        """A few words for its box in a diagram."""
+        return self.kind
+
+    def decompose(self, net: Any, inputs: Mapping[str, Any]) -> Any:
+        """The same meaning in other types, for backends that lack this one; or None.
+
+        `inputs` has a signal for each port, of the network `net`. Return the result's signal.
+        """
+        return None
+
+
+@dataclass(frozen=True, eq=False)
+class Source(Neuron):
+    """A type with no ports, which fires the vectors that it is given."""
+
+    def vectors(self, given: Complex | None) -> Complex:
+        """What it fires, where the run gives it these vectors or none."""
+        assert given is not None
+        return given
+
+
+@dataclass(frozen=True, eq=False)
+class Operation(Neuron):
+    """A type whose vector depends on the inputs of the same step alone."""
+
+    @abstractmethod
+    def compute(self, inputs: Mapping[str, Complex], total_weight: Floats) -> Complex:
+        """Its meaning in algebra. The last axis of each array runs over the cells.
+
+        `inputs` holds what arrives at each port, and `total_weight` the weight onto each cell.
+        """
+
+    @abstractmethod
+    def allowance(self, inputs: Mapping[str, Estimate], resolution: float) -> Floats:
+        """In radians: how far each phase may be off, given the `slack` of the inputs' phases."""
+
+
+@dataclass(frozen=True, eq=False)
+class Decision(Operation):
+    """An operation that chooses among whole vectors, so that a close call may fall either way."""
+
+    def allowance(self, inputs: Mapping[str, Estimate], resolution: float) -> Floats:
+        return np.array(resolution)
+
+    @abstractmethod
+    def choices(self) -> Complex:
+        """A row for each vector that it can give, besides silence."""
+
+    @abstractmethod
+    def acceptable(self, inputs: Mapping[str, Estimate], margin: float) -> Complex:
+        """A row for each answer to one step's inputs that is within the margin of the best."""
+
+
+@dataclass(frozen=True, eq=False)
+class Stateful(Neuron):
+    """A type with a memory: a complex number for each cell, which each step advances.
+
+    The clock's port is added to the ports that it lists.
+    """
+
+    #: Whether it fires the memory as it stood before the step. Only then may it close a loop.
+    delayed: ClassVar[bool] = False
+
+    def __init_subclass__(cls, **keywords: Any) -> None:
+        if CLOCK_PORT not in cls.ports:
+            cls.ports = (*cls.ports, CLOCK_PORT)
+        super().__init_subclass__(**keywords)
+
+    def start(self, size: int) -> Complex:
+        """The memory before the first step."""
+        return np.zeros(size, complex)
+
+    @abstractmethod
+    def advance(self, memory: Complex, inputs: Mapping[str, Complex]) -> Complex:
+        """The memory after a step with these inputs. The arguments must be left unchanged."""
+
+    @abstractmethod
+    def allowance(
+        self, memory: Estimate, inputs: Mapping[str, Estimate], resolution: float
+    ) -> Floats:
+        """How far the advanced memory may be off, given the `slack` of these."""
+
+    def read(self, memory: Complex) -> Complex:
+        """The vector that it fires: by default the memory's phase, silent where that is 0."""
+        return algebra.phase_of_sum(memory, 1.0)
+
+    def read_allowance(self, memory: Estimate, resolution: float) -> Floats:
+        """In radians: how far that vector may be off. By default, the memory's own slack."""
+        return memory.slack
+
+    def observed(self, memory: Estimate, fired: Estimate) -> Estimate:
+        """The memory as a check should take it, once it has seen what the cells fired."""
+        return memory
+
+
+def is_delayed(neuron: Neuron) -> bool:
+    """Whether its vector depends on earlier steps alone."""
+    return isinstance(neuron, Stateful) and neuron.delayed

@@ -1,0 +1,88 @@
+"""The three types of a clean-up memory, and what they mean together."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import Annotated
+
+import numpy as np
+
+from .. import algebra
+from .._common.arrays import Complex, Floats
+from .base import CLOCK_PORT, Decision, Neuron, Surroundings
+from .parameters import Between
+from .tolerance import Estimate
+
+
+@dataclass(frozen=True, eq=False)
+class CleanupElements(Neuron):
+    """The paper's G. It first passes its input to H, and then repeats H's feedback alone."""
+
+    kind = "cleanup-elements"
+    ports = ("input", "feedback", CLOCK_PORT)
+    internal_ports = ("feedback", CLOCK_PORT)
+    part_of = "pf.cleanup"
+
+    def meaning(self, surroundings: Surroundings) -> Neuron:
+        scores = surroundings.presynaptic("feedback")
+        assert isinstance(scores, CleanupWords)
+        return NearestWord(surroundings.gain("feedback").T, scores.threshold)
+
+
+@dataclass(frozen=True, eq=False)
+class CleanupWords(Neuron):
+    """The paper's H, a resonator per word. The better its word matches G, the sooner it fires.
+
+    A cell stays silent if its similarity is not above `threshold`, or if inhibition comes first.
+    The winner goes on firing at phase 0 until the clock clears it.
+    """
+
+    kind = "cleanup-words"
+    ports = ("input", "inhibition", CLOCK_PORT)
+    internal_ports = ports
+    carries_vector = False
+    part_of = "pf.cleanup"
+    threshold: Annotated[float, Between(-1, 1)]
+
+
+@dataclass(frozen=True, eq=False)
+class CleanupInhibitor(Neuron):
+    """Relays the first spike of H to all of H: mutual inhibition at two synapses a word."""
+
+    kind = "cleanup-inhibitor"
+    ports = ("input",)
+    internal_ports = ports
+    carries_vector = False
+    part_of = "pf.cleanup"
+
+
+@dataclass(frozen=True, eq=False)
+class NearestWord(Decision):
+    """The meaning of a whole clean-up. No population has this type."""
+
+    ports = ("input",)
+    words: Complex
+    threshold: float
+
+    def __post_init__(self) -> None:
+        """The words are a view of weights that were checked, and too large to copy."""
+
+    def compute(self, inputs: Mapping[str, Complex], total_weight: Floats) -> Complex:
+        return algebra.cleanup(inputs["input"], self.words, self.threshold)
+
+    def choices(self) -> Complex:
+        return self.words
+
+    def acceptable(self, inputs: Mapping[str, Estimate], margin: float) -> Complex:
+        noisy = inputs["input"]
+        # The input's slack can move each of two scores.
+        margin += 2 * float(noisy.as_sum().slack.mean())
+        scores = algebra.scores(noisy.vectors, self.words)
+        words: Complex = self.words[
+            (scores >= scores.max() - margin) & (scores > self.threshold - margin)
+        ]
+        if scores.max() <= self.threshold + margin:
+            return np.vstack([words, np.zeros(self.words.shape[1])])
+        return words
+
+    def caption(self) -> str:
+        return f"{len(self.words):,} word{'s' * (len(self.words) > 1)}"

@@ -1,0 +1,15 @@
+from dataclasses import dataclass
+
+from .base import Neuron
+
+#: Several cells, so that a step begins even if a spike is lost.
+CLOCK_CELLS = 3
+
+
+@dataclass(frozen=True, eq=False)
+class Clock(Neuron):
+    """Ticks in the first cycle of each step. Any one of its cells suffices."""
+
+    kind = "clock"
+    carries_vector = False
+    part_of = "net.state or pf.cleanup"

@@ -1,0 +1,111 @@
+"""Running a network: lower it, simulate it, and hand the spikes to the decoder."""
+
+from __future__ import annotations
+
+import copy
+from collections.abc import Callable, Iterable, Mapping
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from .._common import limits
+from .._common.errors import InvalidValueError, SimulationError, brief, warn
+from ..backend import Backend, Job, Program, Recording, Spikes
+from ..backend.discovery import as_backend, require_ready
+from ..backend.programs import program_of
+from ..graph.inputs import resolve
+from ..graph.network import Network
+from ..graph.stimulus import InputValue, Stimulus
+from ..graph.validation import require_complete
+from .probes import cell_count, to_record
+from .result import Result
+
+
+def run(
+    network: Network,
+    inputs: Mapping[str, InputValue] | None = None,
+    backend: str | Backend = "reference",
+    *,
+    steps: int | None = None,
+    record: str | Iterable[str] | None = None,
+    progress: Callable[[float], None] | None = None,
+) -> Result:
+    """Simulate the network in spikes, with all steps in one simulation.
+
+    Each input is an array, an expression, or a sequence of either with one value for each step.
+    The outputs are always recorded; `record` adds named populations, or "all".
+    `progress` is called from time to time with the fraction that is done.
+    """
+    return warn_of_faults(prepare(network, inputs, backend, steps, record).run(progress))
+
+
+def require_callable(progress: object) -> None:
+    if progress is not None and not callable(progress):
+        raise InvalidValueError(
+            f"progress is {brief(progress)}. Give a function of the fraction that is done."
+        )
+
+
+def warn_of_faults(result: Result) -> Result:
+    if result.faults:
+        warn(
+            f"{result.backend} reported faults, so distrust the answers: {'; '.join(result.faults)}"
+        )
+    return result
+
+
+@dataclass(frozen=True)
+class Prepared:
+    """A network that is checked and lowered, with its inputs."""
+
+    network: Network
+    stimuli: Mapping[str, Stimulus]
+    backend: Backend
+    program: Program
+    job: Job
+
+    def run(self, progress: Callable[[float], None] | None = None) -> Result:
+        require_callable(progress)
+        require_ready(self.backend)
+        job = self.job if progress is None else replace(self.job, progress=progress)
+        name = self.backend.name
+        recording = checked(self.program.run(job), self.network, job.record, f"The backend {name}")
+        return Result(self.network, self.stimuli, job.steps, name, self.program.timing, recording)
+
+
+def prepare(
+    network: Network,
+    inputs: Mapping[str, object] | None,
+    backend: str | Backend,
+    steps: int | None,
+    record: str | Iterable[str] | None,
+) -> Prepared:
+    require_complete(network)
+    network = copy.copy(network)  # a callback or another thread may change it during the run
+    chosen = as_backend(backend)
+    stimuli, count = resolve(network, inputs, steps)
+    names = to_record(network, record, count)
+    job = Job(count, {name: stimulus.over(count) for name, stimulus in stimuli.items()}, names)
+    program = program_of(network, chosen, job)
+    cycles = program.timing.length(count)
+    limits.SPIKES.check(cycles * cell_count(network, names), f"A run of {cycles:,} cycles")
+    return Prepared(network, stimuli, chosen, program, job)
+
+
+def checked(recording: Recording, network: Network, names: Iterable[str], origin: str) -> Recording:
+    """The recording of these populations, unless it could not have come from them."""
+    spikes = {}
+    for name in names:
+        if name not in recording.spikes:
+            raise SimulationError(f"{origin} gave no recording of {name!r}. Run it again.")
+        indices, times = (np.asarray(array) for array in recording.spikes[name])
+        size = network.populations[name].size
+        paired = indices.ndim == 1 and indices.shape == times.shape
+        if not paired or not (np.isfinite(times) & (indices >= 0) & (indices < size)).all():
+            raise SimulationError(
+                f"{origin} gave a recording of {name!r} that cannot be read: it must pair cells "
+                f"from 0 to {size - 1} with finite times. Run it again."
+            )
+        # These are copies, since a backend may fill the same buffers in its next run.
+        spikes[name] = Spikes(indices.astype(np.int64), times.astype(np.float64))
+    return Recording(spikes, tuple(recording.faults))
