@@ -29,15 +29,25 @@ def pytest_collection_modifyitems(config, items):
 
 
 def pytest_runtest_setup(item):
+    for marker in ("backend", "needs"):
+        for mark in item.iter_markers(marker):
+            _require(*mark.args, backend=marker == "backend")
+
+
+def _require(*names, backend):
     """Skip what cannot run here, with the remedy. With PORTABLE_FHRR_REQUIRE_ALL, fail it."""
     give_up = pytest.fail if os.environ.get("PORTABLE_FHRR_REQUIRE_ALL") else pytest.skip
-    for name in (name for mark in item.iter_markers("backend") for name in mark.args):
-        status = pf.get_backend(name).status()
-        if not status.ready:
+    for name in names:
+        if not backend and find_spec(name) is None:
+            give_up(f'{name} is not installed. Run: pip install ".[all,oracles]" mpich')
+        if backend and not (status := pf.get_backend(name).status()).ready:
             give_up(f"{name}: {status.problem}. {status.remedy}")
-    for module in (module for mark in item.iter_markers("needs") for module in mark.args):
-        if find_spec(module) is None:
-            give_up(f'{module} is not installed. Run: pip install ".[all,oracles]" mpich')
+
+
+@pytest.fixture
+def require():
+    """Does what the marks `backend` and `needs` do, from within a test."""
+    return _require
 
 
 @pytest.fixture

@@ -2,7 +2,8 @@
 
 A page's Python blocks and `portable-fhrr` lines run in order, in one folder. A comment on the line
 before a block changes that: `<!-- needs: nest matplotlib -->`, `<!-- not run: reason -->`, or
-`<!-- file: model.py -->`, which saves the block for the commands that follow.
+`<!-- file: model.py -->`, which saves the block for the commands that follow. A page runs as far
+as the first block that lacks what it needs. The examples of each released manual must run too.
 """
 
 import re
@@ -23,13 +24,19 @@ BLOCK = re.compile(r"(?:<!-- (needs|not run|file): (.*?) -->\n+)?```(\w*)\n((?:.
 RUNNABLE = ("python", "sh")
 
 
-def with_its_needs(page):
-    marks = [
-        (pytest.mark.backend if name in backend_names() else pytest.mark.needs)(name)
-        for directive, argument, _, _ in BLOCK.findall(page.read_text())
-        for name in (argument.replace(",", " ").split() if directive == "needs" else ())
-    ]
-    return pytest.param(page, marks=marks, id=page.name)
+def examples(page):
+    blocks = BLOCK.findall(page.read_text())
+    return [block for block in blocks if block[0] != "not run" and block[2] in RUNNABLE]
+
+
+def released_pages():
+    """Those whose examples have changed since. The others run as pages of the manual."""
+    current = [examples(page) for page in PAGES]
+    for page in sorted((ROOT / "tests" / "samples").glob("manual-*/*.md")):
+        if examples(page) not in current:
+            slow = any("spinnaker-emulated" in block[1] for block in examples(page))
+            marks = [pytest.mark.full] if slow else []
+            yield pytest.param(page, marks=marks, id=f"{page.parent.name}/{page.name}")
 
 
 def run_shell(block, cli):
@@ -46,22 +53,19 @@ def run_shell(block, cli):
 
 
 @pytest.mark.parametrize(
-    "page",
-    [
-        with_its_needs(p)
-        for p in PAGES
-        if any(b[2] in RUNNABLE for b in BLOCK.findall(p.read_text()))
-    ],
+    "page", [*(pytest.param(p, id=p.name) for p in PAGES if examples(p)), *released_pages()]
 )
-def test_the_examples_run(page, tmp_path, cli):
+def test_the_examples_run(page, tmp_path, cli, require):
     namespace = {"__name__": "example"}
     with chdir(tmp_path):
-        for directive, argument, language, block in BLOCK.findall(page.read_text()):
+        for directive, argument, language, block in examples(page):
+            for name in argument.replace(",", " ").split() if directive == "needs" else ():
+                require(name, backend=name in backend_names())
             if directive == "file":
                 Path(argument).write_text(block)
-            elif directive != "not run" and language == "python":
+            elif language == "python":
                 exec(compile(block, page.name, "exec"), namespace)
-            elif directive != "not run" and language == "sh":
+            else:
                 run_shell(block, cli)
 
 

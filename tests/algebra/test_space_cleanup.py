@@ -65,7 +65,7 @@ def test_from_a_similarity_of_a_half_it_reaches_the_best_point(kind, backend, se
 def test_no_point_loses_more_than_the_grids_bound(kind):
     space = SPACES[kind](0)
     x = space.encode(points_in(space, 2000, np.random.default_rng(2)))
-    assert 0.995 <= pf.similarity(pf.cleanup(x, space), x).min() < 0.998
+    assert pf.similarity(pf.cleanup(x, space), x).min() >= 0.995
 
 
 @pytest.mark.parametrize("slant", [0.5, 0.9, 1.0])

@@ -4,6 +4,7 @@ import pty
 import signal
 import subprocess
 import sys
+from importlib import metadata
 
 import numpy as np
 import pytest
@@ -123,7 +124,8 @@ def test_a_reader_that_leaves_early_costs_no_file(tmp_path):
 def test_info_counts_what_the_network_holds(cli):
     net = stopwatch.build()
     facts = json.loads(cli("info", "stopwatch", "--json").out)
-    assert facts["neurons"] == sum(row["neurons"] for row in facts["populations"]) == 609
+    assert facts["neurons"] == sum(row["neurons"] for row in facts["populations"])
+    assert facts["neurons"] == net.neuron_count
     assert facts["synapses"] == sum(row["synapses"] for row in facts["populations"])
     assert facts["cycles"]["settle"] == pf.run(net).timing.settle
     assert "phase-subtraction" in cli("info", "stopwatch").out
@@ -131,9 +133,9 @@ def test_info_counts_what_the_network_holds(cli):
 
 def test_backends_gives_the_remedy_for_what_is_missing(cli, monkeypatch):
     def not_installed(name):
-        raise pf.backend.metadata.PackageNotFoundError(name)
+        raise metadata.PackageNotFoundError(name)
 
-    monkeypatch.setattr(pf.backend.metadata, "version", not_installed)
+    monkeypatch.setattr(metadata, "version", not_installed)
     backends = json.loads(cli("backends", "--json").out)["backends"]
     assert backends["reference"]["ready"]
     assert not backends["nest"]["ready"]

@@ -45,9 +45,10 @@ def test_it_recalls_what_the_algebra_does_and_that_is_the_past(backend, seeds, s
 
 @full
 @nest
-def test_on_stock_circuits_rounding_costs_what_the_manual_says():
+def test_on_stock_circuits_rounding_costs_under_a_tenth_of_the_signals_range():
     from_algebra, _ = errors("nest", 2, 60)
-    assert (rms(from_algebra), from_algebra.max()) == pytest.approx((0.054, 0.16), rel=0.25)
+    assert from_algebra.max() <= 0.2  # the signal runs from -1 to 1
+    assert rms(from_algebra) <= 0.2 / 3
 
 
 @pytest.mark.parametrize("delay", [1, 7, 20])

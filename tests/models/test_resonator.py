@@ -18,8 +18,8 @@ def solved_in(net, result):
     return np.flatnonzero(~right).max(initial=-1) + 2 if right[-1] else np.inf
 
 
-@pytest.mark.parametrize(("problems", "steps"), [(4, 50), pytest.param(100, 100, marks=full)])
-def test_it_factorises_95_in_100_products_of_three_words_of_16(problems, steps):
+def steps_to_solve(problems, steps):
+    """For products of three words of 16. No wrong word may be given on the way."""
     taken = []
     for seed in range(problems):
         net = build(seed=seed)
@@ -28,8 +28,18 @@ def test_it_factorises_95_in_100_products_of_three_words_of_16(problems, steps):
         taken.append(solved_in(net, result))
         for word, name in zip(net.inputs["product"].labels[0].split("*"), result, strict=True):
             assert set(result.symbols(name)) <= {word, None}, seed
-    print({f"within {n}": int(np.sum(np.array(taken) <= n)) for n in (10, 50, 100)})
-    print(f"median {np.median(taken)} steps, most {max(taken)}")
+    return np.array(taken)
+
+
+def test_it_factorises_four_products():
+    assert np.isfinite(steps_to_solve(4, 50)).all()
+
+
+@full
+def test_it_factorises_95_in_100_products():
+    taken = steps_to_solve(100, 100)
+    print({f"within {n}": int(np.sum(taken <= n)) for n in (10, 50, 100)})
+    print(f"median {np.median(taken)} steps, longest {max(taken)}")
     assert np.isfinite(taken).mean() >= 0.95
 
 
@@ -52,12 +62,13 @@ def test_another_backend_takes_the_same_way(backend, words, dimensions, problems
 
 @full
 @nest
-def test_rounding_does_not_keep_stock_circuits_from_the_answer():
+def test_rounding_delays_stock_circuits_by_a_step_at_most():
     nets = [build(words=6, dimensions=64, seed=seed) for seed in range(5)]
     taken = [solved_in(net, pf.run(net, backend="nest", steps=12)) for net in nets]
     exact = [solved_in(net, pf.evaluate(net, steps=12)) for net in nets]
     print(f"steps: {np.array(taken)}, and in algebra {np.array(exact)}")
-    assert np.isfinite(taken).sum() >= np.isfinite(exact).sum() > 0
+    assert np.isfinite(exact).all()
+    assert (np.array(taken) <= np.array(exact) + 1).all()
 
 
 def test_the_read_out_ignores_rotation():
