@@ -71,6 +71,12 @@ class _Firing:
         np.maximum.at(worst, self.places, phase_error(self.phasors, due[self.places]))
         return worst
 
+    def bias(self, expected: Estimate) -> float:
+        """The mean signed error of the spikes that are expected and not excused."""
+        held = ((expected.vectors != 0) & ~expected.excused)[self.places]
+        offsets = np.angle(self.phasors * expected.vectors[self.places].conj())[held]
+        return float(offsets.mean()) if len(offsets) else 0.0
+
     def as_estimate(self, decoded: Complex, step: float) -> Estimate:
         """A listener may have used any of these spikes, so it is not blamed for their spread."""
         spread = self.error(decoded)
@@ -118,6 +124,9 @@ def _finding(
         error=float(error[step, cell]) if measured else None,
         allowance=float(due.slack[step, cell]) if measured else None,
         problem=problem,
+        bias=firing.bias(due),
+        is_source=isinstance(neuron, neurons.Source),
+        is_decision=isinstance(node_of(rule.network, name).meaning, Decision),
     )
 
 

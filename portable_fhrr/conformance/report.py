@@ -10,10 +10,6 @@ from enum import StrEnum
 from importlib import metadata
 from typing import Any, Self
 
-from .. import neurons
-
-_SOURCES = (neurons.Input.kind, neurons.Constant.kind)
-
 
 class Outcome(StrEnum):
     PASSED = "passed"
@@ -39,10 +35,11 @@ class Finding:
     error: float | None
     allowance: float | None
     problem: str | None
-
-    @property
-    def is_source(self) -> bool:
-        return self.neuron in _SOURCES
+    #: In radians: the mean signed error of the elements that fire and are not excused. Late is +.
+    bias: float = 0.0
+    is_source: bool = False
+    #: Whether it chooses among whole vectors, as a clean-up does.
+    is_decision: bool = False
 
     @property
     def share(self) -> float:

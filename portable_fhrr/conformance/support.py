@@ -15,6 +15,7 @@ from typing import Any
 
 import click
 
+from .. import neurons
 from .._common.atomic import replacing
 from .._common.errors import FHRRError, FileError
 from .report import Comparison, Finding, Outcome, Report, Verdict, error_in_steps
@@ -117,10 +118,16 @@ def _versions(report: Report, backend: str) -> str:
     return ", ".join(map(" ".join, report.backends[backend]["versions"].items())) or "-"
 
 
+def _finding(entry: dict[str, Any]) -> Finding:
+    """A report of the first release does not say which populations are sources."""
+    is_source = entry["neuron"] in (neurons.Input.kind, neurons.Constant.kind)
+    return Finding(**{"is_source": is_source} | entry)
+
+
 def _verdict(entry: dict[str, Any]) -> Verdict:
     parts: dict[str, Any] = {
         "outcome": Outcome(entry["outcome"]),
-        "populations": [Finding(**finding) for finding in entry["populations"]],
+        "populations": [_finding(finding) for finding in entry["populations"]],
         "outputs": [Comparison(**output) for output in entry["outputs"]],
     }
     return Verdict(**{each.name: (entry | parts)[each.name] for each in fields(Verdict)})
