@@ -21,6 +21,7 @@ class Spinnaker(StockBackend):
     """The board, or the spalloc server, that the user's .spynnaker.cfg names."""
 
     name = "spinnaker"
+    drives_hardware = True
 
     def status(self) -> Status:
         packages = simulator_status(*SpinnakerProgram.requirements, extra="spinnaker")

@@ -117,6 +117,8 @@ class Backend(ABC):
     #: What it makes of each neuron type. Any other type reaches `lower` only as its decomposition.
     #: Without a table, a backend is taken to know the twelve types of the first release.
     lowerings: Mapping[type[Neuron], Any] | None = None
+    #: Whether a run goes to a board. `check` and `conformance` then use it only if it is named.
+    drives_hardware: bool = False
 
     def status(self) -> Status:
         """Whether it can run here. This must be quick, and must not import the simulator."""

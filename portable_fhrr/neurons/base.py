@@ -122,6 +122,10 @@ class Decision(Operation):
     def acceptable(self, inputs: Mapping[str, Estimate], margin: float) -> Complex:
         """A row for each answer to one step's inputs that is within the margin of the best."""
 
+    def explain(self, inputs: Mapping[str, Estimate], answer: Complex) -> str:
+        """For a report: how close this answer, which is not the algebra's, came to winning."""
+        return "a choice other than the algebra's"
+
 
 @dataclass(frozen=True, eq=False)
 class Stateful(Neuron):

@@ -84,5 +84,13 @@ class NearestWord(Decision):
             return np.vstack([words, np.zeros(self.words.shape[1])])
         return words
 
+    def explain(self, inputs: Mapping[str, Estimate], answer: Complex) -> str:
+        noisy = inputs["input"].vectors
+        best = algebra.scores(noisy, self.words).max()
+        score = algebra.scores(noisy, answer[np.newaxis])[0] if answer.any() else best
+        if answer.any() and best > self.threshold:
+            return f"{score:.3f} against a rival word's {best:.3f}"
+        return f"{score:.3f} against a threshold of {self.threshold:.3g}"
+
     def caption(self) -> str:
         return f"{len(self.words):,} word{'s' * (len(self.words) > 1)}"
