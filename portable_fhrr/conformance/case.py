@@ -4,16 +4,18 @@ from __future__ import annotations
 
 import math
 import tempfile
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 from pathlib import Path
 
-from .. import neurons
+from .._common.errors import InvalidValueError, UnsupportedError
+from ..algebra.vocabulary import Vocabulary
 from ..backend import Backend
 from ..backend.programs import in_known_types, program_of
 from ..graph.network import Network
 from ..graph.stimulus import InputValue
+from ..neurons.tolerance import ROUND_OFF
 from ..results.evaluation import evaluate
 from ..results.result import Answers
 from ..results.running import prepare
@@ -40,8 +42,16 @@ class Case:
     rerun: bool = False
     #: Whether the mean signed error of each output must stay under half a time step.
     unbiased: bool = False
-    #: Whether a sound backend may be too coarse for it, which makes it unsupported there.
+    #: Whether rounding alone may change its answers, which is "too coarse" and not a failure.
     sensitive: bool = False
+    #: Whether every backend must support it, so that a refusal fails.
+    required: bool = False
+    #: Whether it has a neuron type that the first release did not.
+    extension: bool = False
+    #: If given, the largest mean signed error of any population, in time steps.
+    bias_limit: float | None = None
+    #: Whether outputs must be the algebra's words, however wide the backend's margin is.
+    exact_words: bool = False
 
     @cached_property
     def network(self) -> Network:
@@ -57,6 +67,19 @@ class Case:
         return verdict
 
     def _examine(self, backend: Backend, progress: Progress | None) -> Verdict:
+        try:
+            verdict = self._judged(backend, progress)
+        except (UnsupportedError, InvalidValueError) as refusal:
+            if not self.required:
+                raise
+            reason = f"Every backend must support this case, but it was refused. {refusal}"
+            return Verdict("", "", Outcome.FAILED, reason)
+        if self.sensitive and verdict.rounding:
+            return replace(verdict, outcome=Outcome.TOO_COARSE)
+        objection = verdict.passed and next(self._objections(verdict, backend), None)
+        return replace(verdict, outcome=Outcome.FAILED, reason=objection) if objection else verdict
+
+    def _judged(self, backend: Backend, progress: Progress | None) -> Verdict:
         from ..io.nir_file import load, save  # HDF5 is slow to import, and `check` does without
 
         with tempfile.TemporaryDirectory() as folder:
@@ -70,25 +93,36 @@ class Case:
         if self.rerun:
             others = {name: 1j * vectors[::-1] for name, vectors in prepared.job.inputs.items()}
             prepared.program.run(replace(prepared.job, inputs=others))
-        verdict = judge(answer, backend, prepared.run(progress))
-        if self.sensitive and verdict.rounding:
-            return replace(verdict, outcome=Outcome.UNSUPPORTED)
-        objection = verdict.passed and self._objection(verdict, backend.resolution)
-        return replace(verdict, outcome=Outcome.FAILED, reason=objection) if objection else verdict
+        return judge(answer, backend, prepared.run(progress))
 
-    def _objection(self, verdict: Verdict, step: float) -> str | None:
+    def _objections(self, verdict: Verdict, backend: Backend) -> Iterator[str]:
         """Why a run that keeps the rule is still no pass."""
         for each in verdict.populations:
             # A clean-up's tie-breaks count as excused, but each was still held to one whole word.
-            if each.excused > each.elements / 2 and each.neuron != neurons.CleanupElements.kind:
-                return (
+            if each.excused > each.elements / 2 and not each.is_decision:
+                yield (
                     f"The rule excuses {each.excused:,} of the {each.elements:,} elements of "
                     f"{each.node!r}, so the run shows too little. The resolution is too coarse."
                 )
-        for output in verdict.outputs if self.unbiased else ():
-            if abs(output.bias) >= step / 2:
-                return (
-                    f"Output {output.output!r} is off by {output.bias / step:+.2f} time steps on "
-                    "average, where under 0.5 is allowed."
+            bias = each.bias / backend.resolution
+            if self.bias_limit is not None and abs(bias) > self.bias_limit + ROUND_OFF:
+                yield (
+                    f"{each.node!r} ({each.neuron}) is biased: it fires {abs(bias):.2f} time steps "
+                    f"{'late' if bias > 0 else 'early'} on average, where {self.bias_limit:g} is "
+                    "allowed."
                 )
-        return None
+        for output in verdict.outputs:
+            bias = output.bias / backend.resolution
+            if self.unbiased and abs(bias) >= 0.5:
+                yield (
+                    f"Output {output.output!r} is off by {bias:+.2f} time steps on average, "
+                    "where under 0.5 is allowed."
+                )
+            worded = isinstance(self.network.outputs[output.output].decode, Vocabulary)
+            if self.exact_words and worded and output.differing_steps:
+                step = output.differing_steps[0]
+                word = self.answer.symbols(output.output)[step - 1] or "silence"
+                yield (
+                    f"Output {output.output!r} does not give {word} in step {step}. The margin of "
+                    f"{backend.margin:g} excuses no wrong word in this case."
+                )

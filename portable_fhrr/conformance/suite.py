@@ -15,23 +15,25 @@ if TYPE_CHECKING:
     from .checking import Backends
 
 
-def cases(*patterns: str, full: bool = False) -> list[Case]:
+def cases(*patterns: str, full: bool = False, extensions: bool = False) -> list[Case]:
     """The quick tier or, with `full`, all cases. Patterns such as `bind` or `*/wide` narrow that.
 
-    A pattern that fits no quick case picks from all.
+    A pattern that fits no quick case picks from all. These are the cases of the first release's
+    neuron types, and `extensions` adds those of later types.
     """
     from .catalogue import CASES
 
-    tier = [case for case in CASES if full or case.quick]
+    known = [case for case in CASES if extensions or not case.extension]
+    tier = [case for case in known if full or case.quick]
     if not patterns:
         return tier
     chosen: set[Case] = set()
     for pattern in patterns:
-        fitting = _fitting(tier, pattern) or _fitting(CASES, pattern)
+        fitting = _fitting(tier, pattern) or _fitting(known, pattern)
         if not fitting:
-            raise unknown_name("case", pattern, (case.name for case in CASES))
+            raise unknown_name("case", pattern, (case.name for case in known))
         chosen.update(fitting)
-    return [case for case in CASES if case in chosen]
+    return [case for case in known if case in chosen]
 
 
 def run_suite(

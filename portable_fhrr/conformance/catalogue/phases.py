@@ -1,8 +1,14 @@
 """The phases at which cells go wrong."""
 
+from collections.abc import Callable
+
 import numpy as np
 
 from ..._common.arrays import Complex
+from ..._common.seeds import generator
+from .kinds import BIAS_CELLS, BIAS_STEPS
+
+Pairs = Callable[[], tuple[Complex, Complex]]
 
 #: One time step in a cycle of 100: just beside a phase, for a simulator with a time grid.
 TICK = 2 * np.pi / 100
@@ -25,6 +31,19 @@ def vector(*phases: float) -> Complex:
 def awkward(steps: int) -> Complex:
     """Every awkward phase in every step, each time on another element."""
     return np.array([np.roll(vector(*AWKWARD), 5 * step) for step in range(steps)])
+
+
+def balanced(
+    seed: int, steps: int = BIAS_STEPS, cells: int = BIAS_CELLS, reach: float = np.pi
+) -> Complex:
+    """Phases spread evenly from -reach to reach, whose rounding errors cancel on any grid.
+
+    Multiples of the golden ratio lie on no grid, nor midway between its ticks. The second half of
+    each vector holds the negatives of the first. The seed sets only their order.
+    """
+    fractions = np.arange(1, steps * cells // 2 + 1) * (1 + 5**0.5) / 2 % 1
+    half = generator(seed).permutation(reach * (2 * fractions - 1)).reshape(steps, -1)
+    return np.asarray(np.exp(1j * np.hstack([half, -half])))
 
 
 def awkward_pairs() -> tuple[Complex, Complex]:

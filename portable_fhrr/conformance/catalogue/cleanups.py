@@ -1,4 +1,6 @@
-"""Networks that try clean-ups and states."""
+"""Cases of the clean-up memory."""
+
+from functools import partial
 
 import numpy as np
 
@@ -6,11 +8,17 @@ from ..._common.arrays import Complex
 from ..._common.seeds import generator
 from ...algebra.memory import cleanup
 from ...algebra.space import Space
-from ...algebra.verbs import bundle, permute
+from ...algebra.verbs import bundle
 from ...algebra.vocabulary import Vocabulary
 from ...graph.network import Network
+from ..case import Case
 from ..random_graphs import phasors
-from .phases import AWKWARD, awkward, vector
+from .kinds import BIAS_CELLS, PAST_8_BITS, PAST_10_BITS, bias_case, count_case, full_case
+from .phases import AWKWARD, balanced, vector
+
+#: A lead in similarity that every clean-up must resolve, whatever margin its backend declares.
+#: It is over twice the margin that a grid of 100 ticks needs.
+CLEAR_LEAD = 0.13
 
 
 def _orthogonal_words(count: int, dimensions: int) -> Vocabulary:
@@ -98,41 +106,65 @@ def onto_a_space() -> Network:
     return net
 
 
-def shift_register() -> Network:
-    """A state that feeds another. Silent updates keep the value, and so does a silent step."""
-    values = awkward(4)
-    values[1] = 0
-    net = Network(len(AWKWARD))
-    first = net.state("first", vector(*AWKWARD[::-1]))
-    second = net.state("second", np.zeros(len(AWKWARD)))
-    net.update(first, net.input("x", values))
-    net.update(second, first)
-    net.output("first", first)
-    net.output("second", second)
-    return net
-
-
-def loops(steps: int) -> Network:
-    """A state bound to an input, one that feeds itself, and two that swap."""
-    rng, size = generator(5), 8
-    net = Network(size)
-    names = ("total", "ring", "left", "right")
-    total, ring, left, right = (net.state(name, phasors(rng, size)) for name in names)
-    net.update(total, total * net.input("x", phasors(rng, steps, size)))
-    net.update(ring, permute(ring))
-    net.update(left, right)
-    net.update(right, left)
-    for name, state in zip(names, (total, ring, left, right), strict=True):
-        net.output(name, state)
-    return net
-
-
-def loop_through_a_cleanup() -> Network:
-    """A counter. Where the clean-up finds no word, the state stays."""
-    words = Vocabulary.random(["A", "B", "C"], 24, seed=6)
+def sparse_probes() -> Network:
+    """A few elements of a word: far under the threshold, just over it, and just under it."""
+    words = _orthogonal_words(3, 40)
+    rank = generator(17).permutation(40)
+    probes = [
+        word * (rank < firing) for word, firing in zip(words.vectors, (2, 15, 9), strict=True)
+    ]
     net = Network(vocabulary=words)
-    held = net.state("held", "A")
-    move = net.input("move", ["B/A", "A*A", "C/B", "A/C", "B/A"])
-    net.update(held, cleanup(held * move, words, 0.6))
-    net.output("held", held)
+    net.output("word", cleanup(net.input("x", probes), words, 0.3))
     return net
+
+
+def clear_leads() -> Network:
+    """The winner is listed after its rival, and then before it."""
+    words = _orthogonal_words(3, 31)
+    w = words.vectors
+    probes = [_between(w[2], w[1], CLEAR_LEAD), _between(w[0], w[1], CLEAR_LEAD)]
+    net = Network(vocabulary=words)
+    net.output("word", cleanup(net.input("x", probes), words, 0.2))
+    return net
+
+
+def playback_bias() -> Network:
+    words = balanced(1)
+    net = Network(BIAS_CELLS)
+    net.output("word", cleanup(net.input("x", words), words, 0.5))
+    return net
+
+
+def last_word() -> Network:
+    """The last word, and then the one that an index of 8 bits would take it for."""
+    words = Vocabulary.random([f"W{number}" for number in range(PAST_8_BITS)], 16, seed=18)
+    last = PAST_8_BITS - 1
+    net = Network(vocabulary=words)
+    net.output("word", cleanup(net.input("x", words.vectors[[last, last % 2**8]]), words, 0.7))
+    return net
+
+
+def many_cells() -> Network:
+    """Two words that differ only past the first 1,024 elements."""
+    first = phasors(generator(19), PAST_10_BITS)
+    second = np.where(np.arange(PAST_10_BITS) < 2**10, first, -first)
+    words = Vocabulary({"A": first, "B": second})
+    net = Network(vocabulary=words)
+    net.output("word", cleanup(net.input("x", ["B", "A"]), words, 0.5))
+    return net
+
+
+CASES = (
+    Case("cleanup/choices", choices, required=True),
+    Case("cleanup/close-calls", partial(close_calls, (0.07,))),
+    full_case("cleanup/closer-calls", partial(close_calls, (0.055, 0.02, 0.006))),
+    full_case("cleanup/odd-vocabularies", odd_vocabularies),
+    Case("cleanup/chained", chained_cleanups),
+    full_case("cleanup/many-words", partial(many_words, 50, 64)),
+    full_case("cleanup/space", onto_a_space),
+    Case("cleanup/sparse", sparse_probes, required=True),
+    Case("cleanup/leads", clear_leads, required=True, exact_words=True),
+    bias_case("cleanup", playback_bias, required=True),
+    count_case("words", last_word),
+    count_case("cleanup-cells", many_cells),
+)

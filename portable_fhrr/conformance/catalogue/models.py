@@ -1,0 +1,53 @@
+"""Cases of the paper's experiments, and of a small instance of each other model."""
+
+from functools import partial
+from typing import Any
+
+from ...graph.network import Network
+from ...io.model_source import get_model
+from ..case import Case
+from .kinds import (
+    full_case,
+)
+
+
+def _model(name: str, **parameters: Any) -> Network:
+    network: Network = get_model(name)(**parameters)
+    return network
+
+
+def _small(model: str, parameters: dict[str, Any], suffix: str = "", **how: Any) -> Case:
+    """A small instance of a model that goes beyond the paper."""
+    build = partial(_model, model, **parameters)
+    return Case(f"model/{model}{suffix}", build, sensitive=True, **how)
+
+
+_SWITCH = {"Off": {"Press": "On"}, "On": {"Press": "Off"}}
+
+CASES = (
+    Case(
+        "paper/stopwatch",
+        partial(_model, "stopwatch", dimensions=100),
+        required=True,
+        exact_words=True,
+    ),
+    full_case(
+        "paper/spatial-memory", partial(_model, "spatial-memory", dimensions=200), exact_words=True
+    ),
+    _small("state-machine", {"table": _SWITCH, "presses": 3, "dimensions": 32}),
+    _small("path-integrator", {"moves": 4, "reach": 2, "dimensions": 16}),
+    _small(
+        "spatial-memory",
+        {"axes": 2, "dimensions": 48},
+        suffix="-2d",
+        inputs={"place": "X**1.85*Y**-1.2", "object": "Red*Square"},
+        quick=False,
+    ),
+    _small("resonator", {"factors": 2, "words": 3, "dimensions": 16}, steps=3, quick=False),
+    _small("function", {"values": [0.5, 1, -0.5], "dimensions": 16}, quick=False),
+    _small(
+        "delay-network",
+        {"order": 2, "window": 3, "delay": 2, "samples": 4, "dimensions": 8},
+        quick=False,
+    ),
+)
