@@ -1,7 +1,7 @@
 """What the backends with the paper's own cells share: their clockwork, and how long they settle.
 
-Times are in cycles. A cell listens for one *window*, and fires on what it heard `LATENCY` cycles
-later, at most once. Window k holds the spikes that, with their synapse's delay, fall in
+Times are in cycles. A cell collects spikes for one *window*, and fires on them `LATENCY` cycles
+later, once or never. Window k holds the spikes that, with their synapse's delay, fall in
 [k + EDGE, k + 1 + EDGE). A window's *age* is the number of windows since the clock's tick.
 """
 
@@ -11,9 +11,8 @@ from dataclasses import dataclass
 from functools import cached_property
 
 from portable_fhrr import neurons
-from portable_fhrr.algebra.phases import TIE
-from portable_fhrr.backend import Timing
-from portable_fhrr.graph.network import Network
+from portable_fhrr.backend import WRAP_TOLERANCE, Timing, UnsupportedError
+from portable_fhrr.graph import Network
 
 RESOLUTION = 1e-6
 MARGIN = 0.005
@@ -24,7 +23,7 @@ LINK = 1 / 4096
 #: A window closes just after the next cycle has begun, too late to fire early in that one.
 LATENCY = 2
 #: Windows open just before phase 0, where no spike is ever placed.
-EDGE = -TIE / 2
+EDGE = -WRAP_TOLERANCE / 2
 #: The phase at which the clock ticks, in the first cycle of each step.
 TICK = 0.5
 #: H and states judge by this many windows, so that one lost spike cannot sway them.
@@ -35,35 +34,35 @@ VOTES = 3
 RACE_START = 1 / 32
 RACE_SLOPE = 0.45
 #: The race is run twice, in case the winner's spike or the inhibitor's is lost.
-HEATS = 2
+RACE_ROUNDS = 2
 #: Words that are still level then race by their index, one digit to a cycle, in slots that are
-#: spread over TIE_BREAK_SPAN. At most this many keeps the slots over two links apart.
+#: spread over TIE_BREAK_SPAN. This limit keeps the slots over two links apart.
 MOST_SLOTS = 1024
 TIE_BREAK_SPAN = 0.9
 
 
 @dataclass(frozen=True)
 class Race:
-    """The timetable of one clean-up, in ages. Its input is right from window `listen`."""
+    """The timetable of one clean-up, in ages. Its input is right from window `input_ready`."""
 
-    listen: int
+    input_ready: int
     words: int
 
     @cached_property
     def relayed(self) -> range:
         """The windows whose input G repeats. Delays spread each over two of H's windows."""
-        return range(self.listen, self.listen + VOTES + 1)
+        return range(self.input_ready, self.input_ready + VOTES + 1)
 
     @cached_property
     def scored(self) -> range:
-        """The windows in which H hears one whole spike volley of G. It keeps the median score."""
+        """The windows in which H receives one whole volley of G. It keeps the median score."""
         return range(self.relayed.start + LATENCY + 1, self.relayed.stop + LATENCY)
 
     @cached_property
-    def heats(self) -> range:
+    def score_rounds(self) -> range:
         """The cycles in which H races by score."""
         first = self.scored[-1] + LATENCY
-        return range(first, first + HEATS)
+        return range(first, first + RACE_ROUNDS)
 
     @cached_property
     def slots(self) -> int:
@@ -75,7 +74,7 @@ class Race:
         digits = 1
         while self.slots**digits < self.words:
             digits += 1
-        return range(self.heats.stop, self.heats.stop + digits)
+        return range(self.score_rounds.stop, self.score_rounds.stop + digits)
 
     @cached_property
     def won(self) -> int:
@@ -96,15 +95,24 @@ def schedule(network: Network) -> Schedule:
     ready: dict[str, int] = {}
     races = {}
     for name, population in network.populations.items():
-        neuron = population.neuron
-        if isinstance(neuron, neurons.Operation):
-            # A delayed spike may fall into the next window.
-            heard = max(ready[p.pre] + bool(p.delay.any()) for p in network.afferents(name))
-            ready[name] = heard + LATENCY
-        elif isinstance(neuron, neurons.CleanupElements):
-            cleanup = network.cleanup_of(name)
-            races[name] = Race(ready[cleanup.source.pre], len(cleanup.words))
-            ready[name] = races[name].won + LATENCY
-        else:
-            ready[name] = LATENCY if isinstance(neuron, neurons.State) else 0
+        match population.neuron:
+            case neurons.Source() | neurons.Clock():
+                ready[name] = 0
+            case neurons.Stateful(delayed=True):
+                ready[name] = LATENCY  # it changes on the tick, which is in the first window
+            case neurons.Operation() | neurons.Stateful():
+                # A delayed spike may fall into the next window.
+                arrivals = (ready[p.pre] + bool(p.delay.any()) for p in network.operands(name))
+                ready[name] = max(arrivals, default=0) + LATENCY
+            case neurons.CleanupElements():
+                cleanup = network.cleanup_of(name)
+                races[name] = Race(ready[cleanup.source.pre], len(cleanup.words))
+                ready[name] = races[name].won + LATENCY
+            case neurons.CleanupWords() | neurons.CleanupInhibitor():
+                pass  # they keep to the timetable of their G
+            case neuron:
+                raise UnsupportedError(
+                    f"{name!r} has neurons of the type {neuron.kind!r}, for which the paper's "
+                    "cells have no timetable. Derive it from Source, Operation or Stateful."
+                )
     return Schedule(Timing(settle=max(ready.values()), read=VOTES), races)

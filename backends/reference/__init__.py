@@ -6,12 +6,12 @@ from typing import Any
 
 import numpy as np
 
-from portable_fhrr._common.seeds import Seed
-from portable_fhrr.backend import Backend, Job, Program, Recording, Status
-from portable_fhrr.graph.network import Network
+from portable_fhrr.backend import Backend, Job, Program, Recording, Seed, Status
+from portable_fhrr.graph import Network
 
 from ..paper_cells import timetable
 from .engine import simulate
+from .lowerings import LOWERINGS
 from .noise import Intercept, Noise
 
 __all__ = ["Reference"]
@@ -29,6 +29,7 @@ class Reference(Backend):
     name = "reference"
     resolution = timetable.RESOLUTION
     margin = timetable.MARGIN
+    lowerings = LOWERINGS
 
     def __init__(
         self,

@@ -11,8 +11,7 @@ from itertools import pairwise
 
 import numpy as np
 
-from portable_fhrr._common.arrays import Floats
-from portable_fhrr.backend import Spikes
+from portable_fhrr.backend import Floats, Spikes
 
 from ..paper_cells.timetable import EDGE, LATENCY
 
@@ -22,7 +21,7 @@ class Axons:
         self._silence: Floats = np.broadcast_to(np.nan, size)
         self._noisy = noisy
         self._last = self._silence
-        # A listener looks back to the window that closes, and one more for delayed spikes.
+        # A synapse looks back to the window that closes, and one more for delayed spikes.
         self._changes: deque[tuple[int, Floats]] = deque(maxlen=LATENCY + 2)
         #: Spikes that noise moved out of the cycle in which they were fired.
         self._moved: dict[int, list[Floats]] = {}

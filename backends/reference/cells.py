@@ -1,67 +1,56 @@
-"""Sources, operations and states. Each is a function from the cycle to that cycle's volley."""
+"""The paper's operations and states. Each is a function from the cycle to that cycle's volley."""
 
 from __future__ import annotations
 
 from collections import deque
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass
 
 import numpy as np
 
 from portable_fhrr import neurons
-from portable_fhrr._common.arrays import Complex, Floats
-from portable_fhrr.algebra.phases import fractions_of
-from portable_fhrr.backend import Timing
+from portable_fhrr.backend import Floats, Job, fractions_of
+from portable_fhrr.graph import Population
 
-from ..paper_cells.timetable import LATENCY, TICK, VOTES
+from ..paper_cells.timetable import LATENCY, TICK, VOTES, Schedule
 from . import rules
+from .noise import Disturbance
 from .synapses import Synapses
 
 Cells = Callable[[int], Floats]
-Ports = dict[str, list[Synapses]]
 
 
-def constant(vector: Complex) -> Cells:
-    volley = fractions_of(vector)
-    return lambda cycle: volley
+@dataclass(frozen=True)
+class Site:
+    """All that a population's cells are built from. `noise` has that of every population."""
+
+    population: Population
+    ports: Mapping[str, list[Synapses]]
+    schedule: Schedule
+    job: Job
+    noise: Mapping[str, Disturbance]
 
 
-def source(vectors: Complex, timing: Timing) -> Cells:
-    volley = fractions_of(vectors[0])
-
-    def fire(cycle: int) -> Floats:
-        nonlocal volley
-        step, age = divmod(cycle, timing.step)
-        if step and not age:
-            volley = fractions_of(vectors[step])
-        return volley
-
-    return fire
-
-
-def clock(size: int, timing: Timing) -> Cells:
+def clock(site: Site) -> Cells:
+    size, timing = site.population.size, site.schedule.timing
     tick, rest = np.full(size, TICK), np.full(size, np.nan)
-    return lambda cycle: rest if cycle % timing.step else tick
+    return lambda cycle: rest if timing.step_at(cycle)[1] else tick
 
 
-def operation(neuron: neurons.Operation, ports: Ports) -> Cells:
-    if isinstance(neuron, neurons.Resonator):
-        return _resonators(ports["input"])
-    lines = [ports[port][0] for port in neuron.ports]
-    rule = _rule(neuron)
+def by_rule(rule: Callable[..., Floats], site: Site) -> Cells:
+    """Cells that fire by a rule of the last spike time at each port."""
+    lines = [site.ports[port][0] for port in site.population.neuron.operand_ports()]
     return lambda cycle: rule(*(line.last_spike(cycle - LATENCY) for line in lines))
 
 
-def _rule(neuron: neurons.Operation) -> Callable[..., Floats]:
-    if isinstance(neuron, neurons.PhaseMultiplication):
-        return lambda time: rules.phase_multiplication(time, neuron.exponent)
-    return {
-        neurons.PhaseSum.kind: rules.phase_sum,
-        neurons.PhaseSubtraction.kind: rules.phase_subtraction,
-        neurons.PhaseAveraging.kind: rules.phase_averaging,
-    }[neuron.kind]
+def phase_multiplication(site: Site) -> Cells:
+    neuron = site.population.neuron
+    assert isinstance(neuron, neurons.PhaseMultiplication)
+    return by_rule(lambda time: rules.phase_multiplication(time, neuron.exponent), site)
 
 
-def _resonators(lines: Sequence[Synapses]) -> Cells:
+def resonators(site: Site) -> Cells:
+    lines = site.ports["input"]
     total_weight = np.asarray(sum(line.projection.total_weight for line in lines))
 
     def fire(cycle: int) -> Floats:
@@ -83,17 +72,19 @@ class Age:
         return self._age
 
 
-def state(initial: Complex, ports: Ports) -> Cells:
-    (update,), age = ports["update"], Age(*ports["clock"])
-    held = fractions_of(initial)
+def state(site: Site) -> Cells:
+    neuron = site.population.neuron
+    assert isinstance(neuron, neurons.State)
+    (update,), age = site.ports["update"], Age(*site.ports["clock"])
+    held = fractions_of(neuron.initial)
     recent: deque[Floats] = deque(maxlen=VOTES)
 
     def fire(cycle: int) -> Floats:
         nonlocal held
         window = cycle - LATENCY
         if age(window) == 0:
-            heard = rules.consensus(np.array(recent))
-            held = np.where(np.isnan(heard), held, heard)
+            agreed = rules.consensus(np.array(recent))
+            held = np.where(np.isnan(agreed), held, agreed)
         recent.append(update.last_spike(window))
         return held
 

@@ -4,15 +4,15 @@ from __future__ import annotations
 
 import numpy as np
 
-from portable_fhrr._common.arrays import Floats
-from portable_fhrr.algebra.phases import wrap
+from portable_fhrr import neurons
+from portable_fhrr.backend import Floats, wrap_fractions
 
-from ..paper_cells.timetable import LATENCY, LINK, RACE_SLOPE, RACE_START, TIE_BREAK_SPAN, Race
-from .cells import Age, Cells, Ports
-from .noise import Disturbance
+from ..paper_cells.timetable import LATENCY, LINK, RACE_SLOPE, RACE_START, TIE_BREAK_SPAN
+from .cells import Age, Cells, Site
 
 
-def elements(size: int, race: Race, ports: Ports) -> Cells:
+def elements(site: Site) -> Cells:
+    size, race, ports = site.population.size, site.schedule.races[site.population.name], site.ports
     (source,), (feedback,), age_of = ports["input"], ports["feedback"], Age(*ports["clock"])
     silence, relayed, won = np.full(size, np.nan), race.relayed, race.won
 
@@ -20,8 +20,8 @@ def elements(size: int, race: Race, ports: Ports) -> Cells:
         window = cycle - LATENCY
         age = age_of(window)
         if age in relayed:
-            return wrap(source.last_spike(window))
-        return wrap(feedback.last_spike(window)) if age >= won else silence
+            return wrap_fractions(source.last_spike(window))
+        return wrap_fractions(feedback.last_spike(window)) if age >= won else silence
 
     return fire
 
@@ -32,30 +32,32 @@ class Words:
     Noise decides who is inhibited, so it is applied here and not to the volley afterwards.
     """
 
-    def __init__(
-        self, threshold: float, race: Race, ports: Ports, noise: tuple[Disturbance, Disturbance]
-    ) -> None:
+    def __init__(self, site: Site) -> None:
+        neuron, ports = site.population.neuron, site.ports
+        assert isinstance(neuron, neurons.CleanupWords)
         (self._input,), self._age_of = ports["input"], Age(*ports["clock"])
-        self._threshold, self._race = threshold, race
-        self._own_noise, self._inhibitor_noise = noise
+        self._threshold = neuron.threshold
+        self._race = race = site.schedule.races[self._input.projection.pre]
+        self._own_noise = site.noise[site.population.name]
+        self._inhibitor_noise = site.noise[ports["inhibition"][0].projection.pre]
         self._votes: list[Floats] = []
         self._score = np.zeros(race.words)
         self._in_race = np.zeros(race.words, bool)
 
     def __call__(self, cycle: int) -> Floats:
-        age = self._listen(cycle - LATENCY) + LATENCY
-        due = np.where(self._in_race, self._starting_time(age), np.nan)
-        sent = self._own_noise(cycle, due)
+        age = self._integrate(cycle - LATENCY) + LATENCY
+        planned = np.where(self._in_race, self._starting_time(age), np.nan)
+        sent = self._own_noise(cycle, planned)
         if age < self._race.won and not np.isnan(sent).all():
             first = np.nanargmin(sent)
             relayed = self._inhibitor_noise(cycle, sent[[first]] + LINK)
             # A cell that has fired stays in the race, however early noise brings the inhibition.
-            inhibited = due > np.maximum(relayed[0] + LINK, due[first])
+            inhibited = planned > np.maximum(relayed[0] + LINK, planned[first])
             self._in_race &= ~inhibited
             return np.where(inhibited, np.nan, sent)
         return sent
 
-    def _listen(self, window: int) -> int:
+    def _integrate(self, window: int) -> int:
         age, scored = self._age_of(window), self._race.scored
         if age == 0:
             self._votes.clear()
@@ -69,7 +71,7 @@ class Words:
 
     def _starting_time(self, age: int) -> Floats | float:
         race = self._race
-        if age in race.heats:
+        if age in race.score_rounds:
             return RACE_START + RACE_SLOPE * (1 - self._score)
         if age in race.tie_breaks:
             digit = np.arange(race.words) // race.slots ** (race.won - 1 - age) % race.slots

@@ -8,20 +8,20 @@ from __future__ import annotations
 
 from collections import defaultdict
 
-from portable_fhrr import neurons
 from portable_fhrr.backend import Job, Spikes
-from portable_fhrr.graph.network import Network
+from portable_fhrr.graph import Network
 
 from ..paper_cells.timetable import LATENCY, Schedule
-from . import cells, cleanup
 from .axons import Axons
+from .cells import Cells, Site
+from .lowerings import LOWERINGS
 from .noise import Noise
 from .synapses import Synapses
 
 
 def simulate(network: Network, schedule: Schedule, job: Job, noise: Noise) -> dict[str, Spikes]:
     engine = _Engine(network, schedule, job, noise)
-    cycles = schedule.timing.start(job.steps)
+    cycles = schedule.timing.length(job.steps)
     for cycle in range(cycles):
         engine.advance(cycle)
         job.progress((cycle + 1) / cycles)
@@ -36,56 +36,39 @@ class _Engine:
             n: Axons(p.size, n in recorded, noise.present) for n, p in populations.items()
         }
         self._noise = {n: noise.of(n, k, p.size) for k, (n, p) in enumerate(populations.items())}
-        self._cells: dict[str, cells.Cells] = {}
+        self._cells: dict[str, Cells] = {}
         self._always: list[str] = []
-        #: For each population, who must wake when its volley changes, and how many cycles later.
-        self._listeners: dict[str, set[tuple[str, int]]] = defaultdict(set)
+        #: For each population, which others wake when its volley changes, and after what lag.
+        self._targets: dict[str, set[tuple[str, int]]] = defaultdict(set)
         self._waking: dict[int, set[str]] = defaultdict(set)
-        for name, population in populations.items():
-            if not isinstance(population.neuron, neurons.CleanupInhibitor):
-                self._add(name, noise.present)
+        for name in populations:
+            self._add(name, noise.present)
 
     def advance(self, cycle: int) -> None:
         for name in (*self._always, *self._waking.pop(cycle, ())):
             if self.axons[name].send(cycle, self._cells[name](cycle)):
-                for listener, lag in self._listeners.get(name, ()):
-                    self._waking[cycle + lag].add(listener)
+                for target, lag in self._targets.get(name, ()):
+                    self._waking[cycle + lag].add(target)
 
     def _add(self, name: str, noisy: bool) -> None:
         population = self._network.populations[name]
-        ports: cells.Ports = defaultdict(list)
+        lowering = LOWERINGS.of(population)
+        if lowering.build is None:
+            return
+        ports: dict[str, list[Synapses]] = defaultdict(list)
         for projection in self._network.afferents(name):
             line = Synapses(projection, self.axons[projection.pre], population.size)
             ports[projection.port].append(line)
-        self._cells[name] = self._build(name, ports)
+        fire = lowering.build(Site(population, ports, self._schedule, self._job, self._noise))
+        disturb = self._noise[name]
+        self._cells[name] = (
+            fire if lowering.applies_own_noise else lambda cycle: disturb(cycle, fire(cycle))
+        )
 
-        if noisy or not isinstance(population.neuron, neurons.Operation | neurons.Constant):
+        if noisy or not lowering.memoryless:
             self._always.append(name)
-        elif isinstance(population.neuron, neurons.Constant):
-            self._waking[0].add(name)
-        else:
-            for line in (line for lines in ports.values() for line in lines):
-                lags = (LATENCY, LATENCY + line.delayed)
-                self._listeners[line.projection.pre].update((name, lag) for lag in lags)
-
-    def _build(self, name: str, ports: cells.Ports) -> cells.Cells:
-        population, disturb = self._network.populations[name], self._noise[name]
-        timing, races = self._schedule.timing, self._schedule.races
-        match population.neuron:
-            case neurons.CleanupWords(threshold=threshold):
-                inhibitor = ports["inhibition"][0].projection.pre
-                race = races[ports["input"][0].projection.pre]
-                return cleanup.Words(threshold, race, ports, (disturb, self._noise[inhibitor]))
-            case neurons.CleanupElements():
-                fire = cleanup.elements(population.size, races[name], ports)
-            case neurons.Operation() as neuron:
-                fire = cells.operation(neuron, ports)
-            case neurons.State(initial=initial):
-                fire = cells.state(initial, ports)
-            case neurons.Constant(vector=vector):
-                fire = cells.constant(vector)
-            case neurons.Clock():
-                fire = cells.clock(population.size, timing)
-            case _:
-                fire = cells.source(self._job.inputs[name], timing)
-        return lambda cycle: disturb(cycle, fire(cycle))
+            return
+        self._waking[0].add(name)  # it may fire though no spike ever arrives
+        for line in (line for lines in ports.values() for line in lines):
+            lags = (LATENCY, LATENCY + line.delayed)
+            self._targets[line.projection.pre].update((name, lag) for lag in lags)

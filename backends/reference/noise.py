@@ -1,4 +1,4 @@
-"""What happens to spikes between the cell that fires them and those that hear them."""
+"""What happens to spikes between the cell that fires them and those that receive them."""
 
 from __future__ import annotations
 
@@ -6,11 +6,17 @@ from collections.abc import Callable
 
 import numpy as np
 
-from portable_fhrr._common import scalars
-from portable_fhrr._common.arrays import Floats, to_numpy
-from portable_fhrr._common.errors import InvalidValueError, brief
-from portable_fhrr._common.seeds import Seed, generator
-from portable_fhrr.algebra.phases import wrap
+from portable_fhrr.backend import (
+    Floats,
+    InvalidValueError,
+    Seed,
+    brief_repr,
+    random_generator,
+    real_number,
+    to_numpy,
+    whole_number,
+    wrap_fractions,
+)
 
 Intercept = Callable[[str, int, Floats], Floats]
 Disturbance = Callable[[int, Floats], Floats]
@@ -26,21 +32,21 @@ class Noise:
         seed: Seed,
         intercept: Intercept | None,
     ) -> None:
-        self.jitter = scalars.real_number(jitter, "jitter (in cycles)", 0, 0.25)
-        self.loss = scalars.real_number(loss, "loss", 0, 1)
-        self.dead = scalars.real_number(dead, "dead", 0, 1)
+        self.jitter = real_number(jitter, "jitter (in cycles)", 0, 0.25)
+        self.loss = real_number(loss, "loss", 0, 1)
+        self.dead = real_number(dead, "dead", 0, 1)
         if rounding is not None:
-            rounding = scalars.whole_number(rounding, "rounding (steps a cycle)")
-            scalars.real_number(rounding, "rounding (steps a cycle)", 1, 1e9)
+            rounding = whole_number(rounding, "rounding (steps a cycle)")
+            real_number(rounding, "rounding (steps a cycle)", 1, 1e9)
         self.rounding, self.intercept = rounding, intercept
         try:
-            self.seed = scalars.whole_number(seed, "seed", least=0)
+            self.seed = whole_number(seed, "seed", least=0)
         except InvalidValueError:
             # It is drawn once, so that every run of this backend has the same noise.
-            self.seed = int(generator(seed).integers(2**63))
+            self.seed = int(random_generator(seed).integers(2**63))
         if self.intercept is not None and not callable(self.intercept):
             raise InvalidValueError(
-                f"intercept is {brief(self.intercept)}. "
+                f"intercept is {brief_repr(self.intercept)}. "
                 "Give a function of (population, cycle, phases)."
             )
 
@@ -57,7 +63,7 @@ class Noise:
 
         def disturb(cycle: int, phases: Floats) -> Floats:
             if self.rounding:
-                phases = wrap(np.round(phases * self.rounding) / self.rounding)
+                phases = wrap_fractions(np.round(phases * self.rounding) / self.rounding)
             if self.jitter:
                 phases = phases + rng.normal(0, self.jitter, size).clip(-1, 1)
             lost = dead | (rng.random(size) < self.loss) if self.loss else dead
@@ -74,7 +80,7 @@ def _checked(returned: object, name: str, size: int) -> Floats:
     well_formed = phases.shape == (size,) and phases.dtype.kind in "iuf"
     if not well_formed or (phases < -1).any() or np.isinf(phases).any():
         raise InvalidValueError(
-            f"intercept returned {brief(returned)} for {name!r}. It must return {size} phases of "
-            "-1 cycle or later, with NaN for no spike."
+            f"intercept returned {brief_repr(returned)} for {name!r}. It must return {size} "
+            "phases of -1 cycle or later, with NaN for no spike."
         )
     return phases.astype(float)

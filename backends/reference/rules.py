@@ -1,38 +1,44 @@
-"""When each kind of cell fires, given when it heard its spikes. All times are in cycles."""
+"""When each kind of cell fires, given when its input spikes arrived. All times are in cycles."""
 
 import numpy as np
 
-from portable_fhrr import algebra
-from portable_fhrr._common.arrays import Complex, Floats
-from portable_fhrr.algebra.phases import fractions_of, wrap
+from portable_fhrr.backend import (
+    CANCELLATION_TOLERANCE,
+    CUT_TOLERANCE,
+    Complex,
+    Floats,
+    fractions_of,
+    phase_of_sum,
+    wrap_fractions,
+)
 
 
 def phase_sum(a: Floats, b: Floats) -> Floats:
-    return wrap(a + b)
+    return wrap_fractions(a + b)
 
 
 def phase_subtraction(a: Floats, b: Floats) -> Floats:
-    return wrap(a - b)
+    return wrap_fractions(a - b)
 
 
 def phase_multiplication(time: Floats, exponent: float) -> Floats:
-    on_the_cut = np.abs(time - 0.5) <= algebra.CUT / (2 * np.pi)
-    return wrap(exponent * np.where(on_the_cut, 0.5, time - (time > 0.5)))
+    on_the_cut = np.abs(time - 0.5) <= CUT_TOLERANCE / (2 * np.pi)
+    return wrap_fractions(exponent * np.where(on_the_cut, 0.5, time - (time > 0.5)))
 
 
 def phase_averaging(a: Floats, b: Floats) -> Floats:
     arc = b - a - np.round(b - a)
-    midway = np.where(np.cos(np.pi * arc) < algebra.CANCELLED, np.nan, a + arc / 2)
-    return wrap(np.where(np.isnan(arc), np.fmax(a, b), midway))
+    midway = np.where(np.cos(np.pi * arc) < CANCELLATION_TOLERANCE, np.nan, a + arc / 2)
+    return wrap_fractions(np.where(np.isnan(arc), np.fmax(a, b), midway))
 
 
 def resonator(oscillation: Complex, total_weight: Floats) -> Floats:
     """At the oscillation's peak, unless the kicks have cancelled."""
-    return fractions_of(algebra.phase_of_sum(oscillation, total_weight))
+    return fractions_of(phase_of_sum(oscillation, total_weight))
 
 
 def consensus(windows: Floats) -> Floats:
     """Of each cell's spikes in several windows, the one that agrees best with the others."""
     agreement = np.nansum(np.cos(2 * np.pi * (windows - windows[:, np.newaxis])), axis=0)
     best = np.where(np.isnan(windows), -np.inf, agreement).argmax(axis=0)
-    return wrap(np.take_along_axis(windows, best[np.newaxis], axis=0)[0])
+    return wrap_fractions(np.take_along_axis(windows, best[np.newaxis], axis=0)[0])

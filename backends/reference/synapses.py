@@ -6,9 +6,8 @@ from functools import reduce
 
 import numpy as np
 
-from portable_fhrr._common.arrays import Complex, Floats
-from portable_fhrr.algebra.phases import phasors_of
-from portable_fhrr.graph.elements import Projection, routed
+from portable_fhrr.backend import Complex, Floats, phasors_of
+from portable_fhrr.graph import Projection, routed
 
 from ..paper_cells.timetable import EDGE
 from .axons import Axons
@@ -27,7 +26,7 @@ class Synapses:
         return any(not np.isnan(volley).all() for volley in self._axons.volleys(window))
 
     def last_spike(self, window: int) -> Floats:
-        """The phase at which each cell last heard a spike, or NaN."""
+        """The phase at which each cell last received a spike, or NaN."""
         if self.projection.wiring == "dense":
             arrivals = self._dense_arrivals(window)
         else:
@@ -52,8 +51,8 @@ class Synapses:
             for volley in self._axons.volleys(window - ago):
                 for cell in np.flatnonzero(~np.isnan(volley)):
                     time = volley[cell] + delay[:, cell] - ago
-                    heard = (weight[:, cell] > 0) & (time >= EDGE) & (time < 1 + EDGE)
-                    arrivals.append(np.where(heard, time, np.nan))
+                    arrives = (weight[:, cell] > 0) & (time >= EDGE) & (time < 1 + EDGE)
+                    arrivals.append(np.where(arrives, time, np.nan))
         return arrivals
 
     def _split(self, volley: Floats) -> tuple[Complex, Complex]:

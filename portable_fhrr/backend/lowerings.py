@@ -34,8 +34,9 @@ class Lowerings(dict[type[Neuron], T]):
 
 
 def no_lowering(population: Population, target: str) -> UnsupportedError:
+    # The backend reference has an entry for each family, which serves all but these.
+    other = "" if population.neuron.weighted_ports else ", or use the backend reference"
     return UnsupportedError(
         f"{population.name!r} has neurons of the type {population.neuron.kind!r}, for which "
-        f"{target} has no lowering. Give the type a decomposition into types that it has, or use "
-        "the backend reference."
+        f"{target} has no lowering. Give the type a decomposition into types that it has{other}."
     )

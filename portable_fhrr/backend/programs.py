@@ -15,7 +15,8 @@ def in_known_types(network: Network, backend: Backend) -> Network:
 
     def knows(neuron: Neuron) -> bool:
         # Nothing records these, so a backend may do their work in its own way.
-        return table.knows(neuron) or not neuron.carries_vector
+        is_internal = type(neuron) in ORIGINAL_TYPES and not neuron.carries_vector
+        return is_internal or table.knows(neuron)
 
     network = decomposed(network, knows)
     for population in network.populations.values():
@@ -28,8 +29,9 @@ def program_of(network: Network, backend: Backend, job: Job | None = None) -> Pr
     program = backend.lower(in_known_types(network, backend))
     if job is not None and isinstance(program, Program):
         program = program.for_job(job)
+    timing = program.timing.with_sources(network.sources)
     for name, output in network.outputs.items():
-        if not program.timing.is_read(output.tap.population):
+        if not timing.is_read(output.tap.population):
             raise SimulationError(
                 f"The backend {backend.name} gives the output {name!r} a window outside the cycles "
                 "that are read. Its lowering must align the outputs."

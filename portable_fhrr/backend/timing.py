@@ -3,8 +3,8 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Mapping
-from dataclasses import dataclass, field
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass, field, replace
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -23,6 +23,13 @@ class Window(NamedTuple):
 
     latency: float
     cycles: int = 1
+
+
+def _as_window(population: str, latency: object, cycles: object = 1) -> Window:
+    return Window(
+        scalars.real_number(latency, f"Timing: the latency of {population!r}", -1e15, 1e15),
+        scalars.whole_number(cycles, f"Timing: the length of the window of {population!r}"),
+    )
 
 
 @dataclass(frozen=True)
@@ -47,10 +54,10 @@ class Timing:
                 f"Timing: {self.read} cycles are read, but a step begins every "
                 f"{self.cycles_per_step}. Read fewer, or lengthen the stride."
             )
-        windows = {name: Window(*window) for name, window in self.windows.items()}
+        windows = {name: _as_window(name, *window) for name, window in self.windows.items()}
         object.__setattr__(self, "windows", windows)
         for name, (latency, cycles) in windows.items():
-            if not (1 <= cycles <= self.cycles_per_step and -self.lead <= latency < math.inf):
+            if cycles > self.cycles_per_step or latency < -self.lead:
                 raise InvalidValueError(
                     f"Timing: {name!r} has a window of {cycles} cycles at a latency of "
                     f"{latency:g}. Give it 1 to {self.cycles_per_step} cycles, within the run."
@@ -96,6 +103,16 @@ class Timing:
         usual = Window(0, self.cycles_per_step) if source else Window(self.settle, self.read)
         return self.windows.get(population, usual)
 
+    def with_sources(self, sources: Iterable[str]) -> Timing:
+        """The same, with a window for each of these sources if steps overlap.
+
+        By the time that a step's outputs are read, a source has then moved on to a later step.
+        """
+        if self.cycles_per_step >= self.step:
+            return self
+        own = {name: self.window(name, source=True) for name in sources}
+        return replace(self, windows={**self.windows, **own})
+
     def locate(self, times: Floats, period: float, latency: float) -> tuple[Ints, Ints]:
         """For each spike, the last step whose window has opened, and the cycles since it opened."""
         whole, part = divmod(latency, 1)
@@ -115,9 +132,13 @@ class Timing:
 
     def as_json(self) -> dict[str, Any]:
         """It has `stride` and `windows` only if they are given."""
-        described: dict[str, Any] = {"settle": self.settle, "read": self.read, "lead": self.lead}
-        if self.stride is not None:
-            described["stride"] = self.stride
+        counts = {
+            "settle": self.settle,
+            "read": self.read,
+            "lead": self.lead,
+            "stride": self.stride,
+        }
+        described: dict[str, Any] = {key: int(n) for key, n in counts.items() if n is not None}
         if self.windows:
             described["windows"] = {name: list(each) for name, each in self.windows.items()}
         return described
@@ -129,11 +150,4 @@ class Timing:
             for key, count in described.items()
             if key != "windows"
         }
-        windows = {
-            name: Window(
-                scalars.real_number(latency, f"The latency of {name!r}", -1e15, 1e15),
-                scalars.whole_number(cycles, f"The window of {name!r}"),
-            )
-            for name, (latency, cycles) in described.get("windows", {}).items()
-        }
-        return cls(**counts, windows=windows)
+        return cls(**counts, windows=described.get("windows", {}))

@@ -7,7 +7,7 @@ from ..graph.network import Network
 from . import common
 from .display import show, show_json, show_table
 
-MOST_ROWS = 60
+MAX_ROWS = 60
 
 
 @click.command("info")
@@ -39,10 +39,10 @@ def command(
         on_backend = {"backend": backend, "cycles": cycles, "lowered": lowered}
         show_json({**facts, "populations": populations, **on_backend})
         return
-    rows = [[_text(value) for value in row.values()] for row in populations[:MOST_ROWS]]
-    show_table(["population", "type", "neurons", "synapses", "hears"], rows)
-    if len(populations) > MOST_ROWS:
-        show(f"... and {len(populations) - MOST_ROWS:,} more, which --json lists.")
+    rows = [[_text(value) for value in row.values()] for row in populations[:MAX_ROWS]]
+    show_table(["population", "type", "neurons", "synapses", "presynaptic"], rows)
+    if len(populations) > MAX_ROWS:
+        show(f"... and {len(populations) - MAX_ROWS:,} more, which --json lists.")
     _show_facts("The model", {**facts, "frequency": f"{network.frequency:g} Hz"})
     pace = {"cycles to settle": timing.settle, "cycles a step": timing.cycles_per_step}
     _show_facts(f"On {backend}", {**pace, **lowered})

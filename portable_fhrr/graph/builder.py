@@ -2,20 +2,17 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
 
 import numpy as np
 
 from .. import neurons
 from .._common.arrays import Complex, Ints
-from .._common.errors import InvalidValueError, brief
 from ..algebra.phases import weights_and_delays
 from ..neurons.base import CLOCK_PORT
 from ..neurons.clock import CLOCK_CELLS
-from ..neurons.parameters import parameters_of
-from ..neurons.registry import is_registered
 from .elements import Population, Projection, Tap
-from .synapse_rules import MalformedError
 from .topology import Topology
 
 
@@ -23,6 +20,16 @@ class Builder:
     def __init__(self, network: Topology) -> None:
         self.network = network
         self._numbers: dict[str, int] = {}
+        self._reserved: str | None = None
+
+    @contextmanager
+    def reserving(self, name: str | None) -> Iterator[None]:
+        """Keeps a name from the constants, bundles and clock that are built before its owner."""
+        self._reserved = name
+        try:
+            yield
+        finally:
+            self._reserved = None
 
     def size(self, tap: Tap) -> int:
         return self.network.populations[tap.population].size
@@ -115,11 +122,28 @@ class Builder:
         self.network._add([Population(name, neuron, size)], projections)
         return Tap(name)
 
+    def require_room(
+        self, neuron: neurons.Neuron, name: str | None, size: int, members: Sequence[int | None]
+    ) -> None:
+        """Hold a population against the limits, together with all that is built for it.
+
+        `members` has, for each operand, those of the population that it still needs, or None.
+        """
+        helpers = [count for count in members if count is not None]
+        clocked = CLOCK_PORT in neuron.ports
+        new_clock = clocked and self.network.clock is None
+        self.network._require_room(
+            name or neuron.kind,
+            populations=1 + len(helpers) + new_clock,
+            cells=size * (1 + len(helpers)) + CLOCK_CELLS * new_clock,
+            synapses=size * (len(members) + sum(helpers) + CLOCK_CELLS * clocked),
+        )
+
     def ticks(self, post: str, size: int) -> Projection:
         """The projection from the network's clock, which is added when first needed."""
         clock = self.network.clock
         if clock is None:
-            clock = self._name("clock#1" if post != "clock#1" else "clock#2")
+            clock = self._name("clock#1")
             self.population(neurons.Clock(), clock, CLOCK_CELLS, [])
         return _all_to_all(clock, self.network.populations[clock].size, post, size, CLOCK_PORT)
 
@@ -129,42 +153,10 @@ class Builder:
     def _name(self, stem: str) -> str:
         """A short unused name, such as `bind#3`. A stem that is numbered stands if it is free."""
         name = stem if "#" in stem else None
-        while name is None or name in self.network.populations:
+        while name is None or name in self.network.populations or name == self._reserved:
             self._numbers[stem] = self._numbers.get(stem, 0) + 1
             name = f"{stem}#{self._numbers[stem]}"
         return name
-
-
-def require_usable_type(neuron: object) -> None:
-    """Refuse what no file could name, or nothing could evaluate."""
-    if not isinstance(neuron, neurons.Neuron):
-        raise InvalidValueError(
-            f"{brief(neuron)} is not a neuron. Give an instance of a type, such as PhaseSum()."
-        )
-    title = type(neuron).__name__
-    if not is_registered(type(neuron)):
-        raise InvalidValueError(f"The neuron type {title} has no `kind` of its own. Give it one.")
-    if not (
-        neuron.part_of or isinstance(neuron, neurons.Source | neurons.Operation | neurons.Stateful)
-    ):
-        raise InvalidValueError(
-            f"The neuron type {title} has no meaning in algebra. "
-            "Derive it from neurons.Operation or neurons.Stateful."
-        )
-
-
-def vector_parameters(neuron: neurons.Neuron) -> dict[str, Complex]:
-    """The parameters that have a phasor for each cell."""
-    names = (each.name for each in parameters_of(type(neuron)) if each.form == "vector")
-    return {name: getattr(neuron, name) for name in names}
-
-
-def require_parameters_fit(neuron: neurons.Neuron, size: int, owner: str) -> None:
-    for name, vector in vector_parameters(neuron).items():
-        if len(vector) != size:
-            raise MalformedError(
-                f"{owner} has {size:,} cells, and {len(vector):,} phasors in its {name}"
-            )
 
 
 def _all_to_all(pre: str, pre_size: int, post: str, post_size: int, port: str) -> Projection:

@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import copy
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
 from types import MappingProxyType
 from typing import Any, Self
 
@@ -19,20 +18,16 @@ from ..algebra.space import Space
 from ..algebra.vectors import require_dimensions
 from ..algebra.vocabulary import Vocabulary
 from ..neurons.base import is_delayed
-from .builder import Builder, require_usable_type, vector_parameters
+from .builder import Builder
 from .cleanups import Cleanup, cleanup_of
 from .elements import Population, Projection, Tap
+from .neuron_rules import population_size, require_addable
+from .outputs import Output, default_decoder
 from .signals import Signal
 from .stimulus import InputValue, Stimulus, stimulus_of, vector_of
 from .topology import Topology
 
-
-@dataclass(frozen=True, eq=False)
-class Output:
-    """Where an answer is read, and what it is decoded with."""
-
-    tap: Tap
-    decode: Vocabulary | Space | None
+__all__ = ["Network", "Output"]
 
 
 class Network(Topology):
@@ -97,8 +92,8 @@ class Network(Topology):
     def add(
         self,
         neuron: neurons.Neuron,
-        name: str | None = None,
         /,
+        name: str | None = None,
         **ports: Signal | ArrayLike | str,
     ) -> Signal:
         """A population of any neuron type, with a signal for each port, and its own signal.
@@ -106,36 +101,22 @@ class Network(Topology):
         It has a cell for each element of those signals. A type that can close a loop may be given
         a port's signal later, by `update`.
         """
-        require_usable_type(neuron)
-        if neuron.part_of:
-            raise InvalidValueError(
-                f"{neuron.kind} neurons work only as a part of a whole. Call {neuron.part_of}."
-            )
+        require_addable(neuron, ports)
         if name is not None:
             self._require_unused(name, "population", self._populations)
-        for port in ports:
-            if port not in neuron.operand_ports():
-                raise unknown_name(f"port of {neuron.kind} neurons", port, neuron.operand_ports())
-        missing = [port for port in neuron.operand_ports() if port not in ports]
-        if missing and not is_delayed(neuron):
-            raise InvalidValueError(
-                f"{neuron.kind}: the port {missing[0]!r} has no signal. Pass {missing[0]}=signal."
-            )
-        vectors = vector_parameters(neuron)
         sizes = [value.dimensions for value in ports.values() if isinstance(value, Signal)]
-        size = next(iter([*sizes, *map(len, vectors.values())]), self.dimensions)
-        for parameter, vector in vectors.items():
-            require_dimensions(len(vector), size, f"{neuron.kind}: the {parameter}")
-        # All are checked before any is built, so that a refusal leaves nothing behind.
+        size = population_size(neuron, sizes, self.dimensions)
+        # All is checked before anything is built, so that a refusal leaves nothing behind.
         checked = {
             port: self._checked(ports[port], f"{neuron.kind}: the port {port!r}", size)
             for port in neuron.operand_ports()
             if port in ports
         }
-        operands = [(port, self._lifted(value)._closed) for port, value in checked.items()]
-        if name is not None:  # a constant may have taken it
-            self._require_unused(name, "population", self._populations)
-        tap = self._builder.population(neuron, name, size, operands)
+        members = [v._unbuilt_members if isinstance(v, Signal) else 0 for v in checked.values()]
+        self._builder.require_room(neuron, name, size, members)
+        with self._builder.reserving(name):
+            operands = [(port, self._lifted(value)._closed) for port, value in checked.items()]
+            tap = self._builder.population(neuron, name, size, operands)
         if isinstance(neuron, neurons.Input):
             self._inputs[tap.population] = None
         return self._signal(tap)
@@ -174,7 +155,7 @@ class Network(Topology):
             signal, f"Output {name!r}", None if decode is None else decode.dimensions
         )
         if decode is None:
-            decode = self._decoder_for(answer)
+            decode = default_decoder(answer, self.vocabulary)
         self._own_tables()
         self._outputs[name] = Output(answer._closed, decode)
 
@@ -283,16 +264,6 @@ class Network(Topology):
         Topology.__init__(twin)
         twin._add(populations, projections)
         return twin
-
-    def _decoder_for(self, answer: Signal) -> Vocabulary | Space | None:
-        """The network's words, unless a clean-up chose the answer from something else."""
-        own = self.vocabulary
-        choices: Vocabulary | Space | None = answer._chosen_from
-        if own is None or own.dimensions != answer.dimensions or isinstance(choices, Space):
-            return choices
-        # Another vocabulary may use the same names, as two sets of numbered classes do.
-        shared = (n in own and np.array_equal(own[n], word) for n, word in (choices or {}).items())
-        return own if all(shared) else choices
 
     def _signal(self, tap: Tap) -> Signal:
         return Signal(self._builder, ((1.0, tap),))

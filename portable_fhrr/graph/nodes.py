@@ -10,8 +10,7 @@ from typing import Any, Generic, Protocol, TypeVar
 import numpy as np
 
 from .._common.arrays import Complex, Floats
-from .._common.errors import InvalidValueError, brief
-from ..algebra.vectors import UNIT_TOLERANCE
+from .._common.read_only import read_only
 from ..neurons import Neuron, Operation, Source, Stateful
 from ..neurons.base import is_delayed
 from .elements import Projection
@@ -19,9 +18,6 @@ from .topology import Topology
 
 T = TypeVar("T")
 Meaning = TypeVar("Meaning", bound=Neuron, covariant=True)
-
-#: The package of the built-in types, which the tests hold to their contract once and for all.
-_OWN_TYPES = "portable_fhrr.neurons."
 
 
 @dataclass(frozen=True, eq=False)
@@ -39,20 +35,12 @@ class Node(Generic[Meaning]):
         for projection in self.operands:
             port, arriving = projection.port, projection.transmit(vectors[projection.pre])
             sums[port] = sums[port] + arriving if port in sums else arriving
-        return sums
+        # A sum may be the presynaptic vector itself, which other populations read too.
+        return {port: read_only(total) for port, total in sums.items()}
 
     def checked(self, vector: Complex) -> Complex:
         """A vector that its type gave, unless spikes could not carry that."""
-        if type(self.meaning).__module__.startswith(_OWN_TYPES):
-            return vector
-        array = np.asarray(vector, complex)
-        phasors = (array == 0) | (np.abs(np.abs(array) - 1) <= UNIT_TOLERANCE)
-        if array.shape != (self.size,) or not phasors.all():
-            raise InvalidValueError(
-                f"{self.name!r}: the type {self.meaning.kind!r} gave {brief(vector)}. It must give "
-                f"{self.size} unit phasors, with 0 for a silent cell."
-            )
-        return array
+        return self.meaning.checked_vector(vector, self.name, self.size)
 
     @cached_property
     def total_weight(self) -> Floats:

@@ -27,6 +27,12 @@ class Signal(Sum[Tap]):
     def dimensions(self) -> int:
         return self._operations.size(self._terms[0][1])
 
+    @property
+    def _unbuilt_members(self) -> int | None:
+        """The members of the bundle that using this sum would add, or None if it adds none."""
+        is_built = "_closed" in vars(self) or (len(self._terms) == 1 and self._terms[0][0] > 0)
+        return None if is_built else sum(weight != 0 for weight, _ in self._terms)
+
     def _check(self, other: object, what: str) -> Self | Complex:
         if not isinstance(other, type(self)):
             return as_vector(other, what, self.dimensions)

@@ -37,6 +37,12 @@ class Topology:
         return [name for name, each in self._populations.items() if each.neuron.carries_vector]
 
     @property
+    def sources(self) -> list[str]:
+        """The inputs, the constants, and any other population that fires what it is given."""
+        populations = self._populations.items()
+        return [name for name, each in populations if isinstance(each.neuron, neurons.Source)]
+
+    @property
     def projections(self) -> list[Projection]:
         return [projection for each in self._afferents.values() for projection in each]
 

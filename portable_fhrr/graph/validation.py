@@ -1,21 +1,30 @@
 """The one set of rules for a network. Saving, loading and every backend rely on them."""
 
+import numpy as np
+
 from .. import neurons
-from .._common import limits
+from .._common import limits, scalars
+from .._common.arrays import Complex
 from .._common.errors import InvalidValueError, brief
 from ..neurons.base import CLOCK_PORT, is_delayed
 from ..neurons.clock import CLOCK_CELLS
-from .builder import require_parameters_fit, require_usable_type
+from ..neurons.parameters import parameters_of
 from .cleanups import require_whole_cleanups
 from .elements import Population, Projection
 from .network import Network
+from .neuron_rules import require_parameters_fit, require_usable_type, vector_parameters
 from .synapse_rules import (
     MalformedError,
     describe,
     require_all_to_all,
+    require_fit,
+    require_permutation,
     require_plain,
     require_weighted,
 )
+
+#: How far from unit length a network's own phasors can be: `as_vectors` normalises any others.
+_UNIT_TOLERANCE = 1e-12
 
 
 def require_complete(network: object) -> None:
@@ -26,11 +35,13 @@ def require_complete(network: object) -> None:
             "build() returns, as the first argument."
         )
     for name, population in network.populations.items():
-        for port in population.neuron.operand_ports() if is_delayed(population.neuron) else ():
+        ports = population.neuron.operand_ports() if is_delayed(population.neuron) else ()
+        for port in ports:
             if not network.afferents(name, port):
+                choice = f", port={port!r}" if len(ports) > 1 else ""
                 raise InvalidValueError(
                     f"State {name!r} has no {port}, and needs exactly one. "
-                    "Call net.update(state, signal), or make it a constant."
+                    f"Call net.update(state, signal{choice}), or make it a constant."
                 )
     if not network.outputs:
         raise InvalidValueError("The network has no output. Call net.output(name, signal).")
@@ -42,20 +53,16 @@ def validate(network: Network) -> None:
     try:
         require_well_formed(network)
     except MalformedError as error:
-        raise InvalidValueError(f"{error}. Build the network with its public calls.") from None
+        raise InvalidValueError(f"{error}. {error.remedy}") from None
 
 
 def require_well_formed(network: Network) -> None:
     """The same rules, for a caller that has another remedy. It raises `MalformedError`."""
-    words = network.vocabulary
-    if words is not None and words.dimensions != network.dimensions:
-        raise MalformedError(
-            f"The vocabulary has {words.dimensions} dimensions "
-            f"where {network.dimensions} are needed"
-        )
+    _require_settings(network)
     for population in network.populations.values():
         _require_population(network, population)
         _require_ports(network, population)
+    _require_inputs(network)
     require_whole_cleanups(network)
     earlier: set[str] = set()
     for name, population in network.populations.items():
@@ -75,10 +82,45 @@ def require_well_formed(network: Network) -> None:
     _require_outputs(network)
 
 
+def require_name(name: object, kind: str) -> None:
+    Network._require_unused(name, kind, {})
+
+
+def require_phasors(vectors: Complex, owner: str, field: str) -> None:
+    with np.errstate(all="ignore"):
+        valid = (vectors == 0) | (np.abs(np.abs(vectors) - 1) <= _UNIT_TOLERANCE)
+    if not valid.all():
+        raise MalformedError(
+            f"{owner} holds {vectors[~valid][0]} in its {field}, "
+            "which is neither a unit phasor nor 0"
+        )
+
+
+def _require_settings(network: Network) -> None:
+    scalars.real_number(network.frequency, "frequency (Hz)", *limits.FREQUENCIES)
+    if network.steps is not None:
+        scalars.step_count(network.steps)
+    words = network.vocabulary
+    if words is not None and words.dimensions != network.dimensions:
+        error = MalformedError(
+            f"The vocabulary has {words.dimensions} dimensions "
+            f"where {network.dimensions} are needed"
+        )
+        error.remedy = f"Set net.dimensions to {words.dimensions}, or assign another vocabulary."
+        raise error
+
+
 def _require_population(network: Network, population: Population) -> None:
     neuron, owner = population.neuron, f"Node {brief(population.name)}"
+    require_name(population.name, "population")
     require_usable_type(neuron)
+    if population.size < 1:
+        raise MalformedError(f"{owner} has {population.size} cells, and needs one cell or more")
     require_parameters_fit(neuron, population.size, owner)
+    for name, vector in vector_parameters(neuron).items():
+        require_phasors(np.asarray(vector), owner, name)
+    for parameter in parameters_of(type(neuron)):  # its own __post_init__ may skip these checks
+        parameter.checked(getattr(neuron, parameter.name), owner)
     if neuron.carries_vector:
         limits.DIMENSIONS.check(population.size, owner)
     if isinstance(neuron, neurons.Clock):
@@ -100,6 +142,8 @@ def _require_ports(network: Network, population: Population) -> None:
                 f"{describe(projection)} ends on the port {brief(projection.port)}, "
                 f"which {neuron.kind} neurons do not have"
             )
+        source = _source(network, projection.pre, describe(projection))
+        require_fit(projection, source.size, population.size)
     has_matrix = any(projection.wiring == "dense" for projection in afferents)
     for port in neuron.ports:
         sources = [projection.pre for projection in afferents if projection.port == port]
@@ -108,6 +152,36 @@ def _require_ports(network: Network, population: Population) -> None:
             raise MalformedError(
                 f"The port {port!r} of node {brief(population.name)} receives "
                 f"{brief(sources) if sources else 'nothing'}, and needs exactly one projection"
+            )
+
+
+def _source(network: Network, name: str, reader: str) -> Population:
+    if name not in network.populations:
+        raise MalformedError(f"{reader} dangles: there is no population {brief(name)}")
+    return network.populations[name]
+
+
+def _require_inputs(network: Network) -> None:
+    populations = network.populations
+    sources = {name for name, each in populations.items() if isinstance(each.neuron, neurons.Input)}
+    for name in sorted(sources.symmetric_difference(network.inputs)):
+        raise MalformedError(f"Node {brief(name)} is an input by its type or its value, not both")
+    for name, default in network.inputs.items():
+        if default is None:
+            continue
+        owner, size, steps = f"Input {brief(name)}", populations[name].size, default.steps
+        shape = (size,) if steps is None else (scalars.step_count(steps), size)
+        vectors, labels = default.vectors, default.labels
+        if vectors.shape != shape or vectors.dtype != np.complex128:
+            raise MalformedError(
+                f"{owner} has {vectors.dtype.name} of shape {vectors.shape} for default, "
+                f"where complex128 of shape {shape} is needed"
+            )
+        limits.VALUES.check(vectors.size, owner)
+        require_phasors(vectors, owner, "default")
+        if labels is not None and len(labels) != (steps or 1):
+            raise MalformedError(
+                f"{owner} has {len(labels)} labels for {steps or 1} default values"
             )
 
 
@@ -125,8 +199,12 @@ def _require_operand(network: Network, projection: Projection) -> None:
 
 def _require_outputs(network: Network) -> None:
     for name, output in network.outputs.items():
-        source = network.populations[output.tap.population]
-        reads = f"Output {brief(name)} reads {brief(source.name)}"
+        require_name(name, "output")
+        owner = f"Output {brief(name)}"
+        source = _source(network, output.tap.population, owner)
+        if output.tap.index is not None:
+            require_permutation(output.tap.index, source.size, owner)
+        reads = f"{owner} reads {brief(source.name)}"
         if not source.neuron.carries_vector:
             raise MalformedError(f"{reads}, whose {source.neuron.kind} neurons hold no vector")
         if output.decode is not None and output.decode.dimensions != source.size:

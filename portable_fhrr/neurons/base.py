@@ -11,9 +11,11 @@ import numpy as np
 
 from .. import algebra
 from .._common.arrays import Complex, Floats
+from .._common.errors import InvalidValueError, brief
 from .._common.read_only import ReadOnlyArrays
+from ..algebra.vectors import UNIT_TOLERANCE
 from . import registry
-from .parameters import parameters_of
+from .parameters import parameters_of, remember_namespace
 from .tolerance import Estimate
 
 #: The port on which a population is told that a step begins.
@@ -28,6 +30,16 @@ class Surroundings(Protocol):
 
     def presynaptic(self, port: str) -> Neuron:
         """The type of the population that projects onto the port."""
+
+
+def _require_port_names(neuron_type: type[Neuron]) -> None:
+    title, ports = neuron_type.__name__, neuron_type.ports
+    named = isinstance(ports, tuple) and all(isinstance(p, str) and p.isidentifier() for p in ports)
+    if not named or len(set(ports)) < len(ports) or "name" in ports:
+        raise InvalidValueError(
+            f"The ports of {title} are {brief(ports)}. Give a tuple of distinct identifiers "
+            """other than 'name', such as ("input",)."""
+        )
 
 
 @dataclass(frozen=True, eq=False)
@@ -52,6 +64,8 @@ class Neuron(ReadOnlyArrays, ABC):
 
     def __init_subclass__(cls, **keywords: Any) -> None:
         super().__init_subclass__(**keywords)
+        _require_port_names(cls)
+        remember_namespace(cls)
         if "kind" in vars(cls):
             registry.register(cls)
 
@@ -64,6 +78,19 @@ class Neuron(ReadOnlyArrays, ABC):
     def operand_ports(cls) -> tuple[str, ...]:
         """The ports that take a signal."""
         return tuple(port for port in cls.ports if port not in cls.internal_ports)
+
+    def checked_vector(self, vector: Complex, population: str, size: int) -> Complex:
+        """A vector that this type gave for a population, unless spikes could not carry it."""
+        if type(self).__module__.startswith(f"{__package__}."):
+            return vector  # the tests hold the built-in types to this
+        array = np.asarray(vector, complex)
+        phasors = (array == 0) | (np.abs(np.abs(array) - 1) <= UNIT_TOLERANCE)
+        if array.shape != (size,) or not phasors.all():
+            raise InvalidValueError(
+                f"{population!r}: the type {self.kind!r} gave {brief(vector)}. It must give "
+                f"{size:,} unit phasors, with 0 for a silent cell."
+            )
+        return array
 
     def meaning(self, surroundings: Surroundings) -> Neuron:
         """What the algebra evaluates: this type, or the whole that it gives the result of."""
@@ -85,10 +112,9 @@ class Neuron(ReadOnlyArrays, ABC):
 class Source(Neuron):
     """A type with no ports, which fires the vectors that it is given."""
 
+    @abstractmethod
     def vectors(self, given: Complex | None) -> Complex:
-        """What it fires, where the run gives it these vectors or none."""
-        assert given is not None
-        return given
+        """What it fires. `given` is the run's value for an `Input`, and None for other types."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -138,6 +164,7 @@ class Stateful(Neuron):
     delayed: ClassVar[bool] = False
 
     def __init_subclass__(cls, **keywords: Any) -> None:
+        _require_port_names(cls)
         if CLOCK_PORT not in cls.ports:
             cls.ports = (*cls.ports, CLOCK_PORT)
         super().__init_subclass__(**keywords)

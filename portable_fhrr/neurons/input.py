@@ -1,5 +1,6 @@
 from dataclasses import dataclass
 
+from .._common.arrays import Complex
 from .base import Source
 
 
@@ -8,3 +9,7 @@ class Input(Source):
     """Fires once a cycle at the phases that the run gives it for the step."""
 
     kind = "input"
+
+    def vectors(self, given: Complex | None) -> Complex:
+        assert given is not None
+        return given

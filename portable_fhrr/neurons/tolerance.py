@@ -50,7 +50,7 @@ class Estimate:
 
     def as_sum(self) -> WeightedSum:
         """The same, as the only member of a sum."""
-        # However wrong its phase is, a phasor moves by 2 at most.
+        # However wrong its phase is, a phasor moves by no more than 2.
         moved, may_fire = np.minimum(self.slack, 2), np.where(self.surely_silent, 0.0, 1.0)
         return WeightedSum(self.vectors, moved, np.ones(()), np.ones(()), may_fire)
 

@@ -97,11 +97,11 @@ def label_steps(ax: Axes, steps: list[int]) -> None:
     ax.set(xlabel="step", xlim=(0.5, len(steps) + 0.5))
 
 
-def short(name: str, most: int = 24) -> str:
-    return name if len(name) <= most else name[: most - 1] + "\N{HORIZONTAL ELLIPSIS}"
+def short(name: str, length: int = 24) -> str:
+    return name if len(name) <= length else name[: length - 1] + "\N{HORIZONTAL ELLIPSIS}"
 
 
-def queries(result: Answers, steps: Sequence[int], most: int = 24) -> list[str]:
+def queries(result: Answers, steps: Sequence[int], length: int = 24) -> list[str]:
     """What tells each step from the others: the expressions of its inputs, or else its number."""
     inputs = {
         name: stimulus
@@ -109,9 +109,9 @@ def queries(result: Answers, steps: Sequence[int], most: int = 24) -> list[str]:
         if stimulus.labels and (stimulus.steps or result.steps == 1)
     }
     texts = [", ".join(f"{name}={s.label(step)}" for name, s in inputs.items()) for step in steps]
-    if max(map(len, texts)) > most:
+    if max(map(len, texts)) > length:
         texts = [", ".join(str(s.label(step)) for s in inputs.values()) for step in steps]
-    return [short(t, most) or f"step {step + 1}" for t, step in zip(texts, steps, strict=True)]
+    return [short(t, length) or f"step {step + 1}" for t, step in zip(texts, steps, strict=True)]
 
 
 def chosen_output(result: Answers, name: str | None, decoder: type = object) -> str:

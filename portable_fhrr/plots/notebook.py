@@ -1,4 +1,4 @@
-"""A figure that a notebook shows, though pyplot has never heard of it."""
+"""A figure that a notebook shows, though it is not registered with pyplot."""
 
 import io
 

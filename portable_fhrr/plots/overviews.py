@@ -13,7 +13,7 @@ from ..algebra.vocabulary import Vocabulary
 from ..io.result_files.contents import require_answers
 from ..results.result import Answers, Result
 from . import canvas
-from .positions import MOST_CURVES, draw_together, similarity_map
+from .positions import MAX_CURVES, draw_together, similarity_map
 from .rasters import raster
 from .words import similarity_bars
 
@@ -58,7 +58,7 @@ def _panels(result: Answers) -> list[tuple[Vocabulary | Space, list[str]]]:
     panels: list[tuple[Vocabulary | Space, list[str]]] = []
     for name in result:
         decoder = result.network.outputs[name].decode
-        shares = isinstance(decoder, Space) and decoder.axes == 1 and result.steps > MOST_CURVES
+        shares = isinstance(decoder, Space) and decoder.axes == 1 and result.steps > MAX_CURVES
         alike = [names for other, names in panels if shares and other == decoder]
         if alike:
             alike[0].append(name)

@@ -19,7 +19,7 @@ if TYPE_CHECKING:
     from matplotlib.axes import Axes
     from matplotlib.figure import Figure
 
-MOST_CURVES = 6
+MAX_CURVES = 6
 #: How many phasors are encoded at once.
 _BATCH = 2_000_000
 
@@ -46,7 +46,7 @@ def similarity_map(
             subject = _draw_plane(axes, space, vectors, points, chosen)
         elif space.axes > 2:
             subject = _draw_coordinates(axes, points, chosen)
-        elif len(chosen) > MOST_CURVES:
+        elif len(chosen) > MAX_CURVES:
             subject = _draw_course(axes, space, vectors, points, chosen)
         else:
             labels = lettering.shortened(canvas.queries(result, chosen), 24)
@@ -65,10 +65,10 @@ def draw_together(ax: Axes, result: Answers, names: list[str]) -> None:
     ax.set(ylabel="position", title="The decoded positions in each step")
 
 
-def _resolution(space: Space, least: int, most: int) -> int:
+def _resolution(space: Space, low: int, high: int) -> int:
     """Points along an axis: eight to each half turn of the fastest element."""
     turns = (np.ptp(space.bounds, axis=1) * np.abs(space.phases).max(axis=1)).max() / np.pi
-    return int(np.clip(8 * turns, least, most))
+    return int(np.clip(8 * turns, low, high))
 
 
 def _coordinate(space: Space, axis: int, value: float) -> str:
@@ -129,7 +129,7 @@ def _draw_course(ax: Axes, space: Space, vectors: Complex, points: Floats, steps
 
 
 def _draw_plane(ax: Axes, space: Space, vectors: Complex, points: Floats, steps: list[int]) -> str:
-    few = len(steps) <= MOST_CURVES
+    few = len(steps) <= MAX_CURVES
     count = max(2, min(_resolution(space, 100, 400), 5 * _BATCH // space.dimensions))
     maps = [space.similarity_map(vector, count) for vector in (vectors if few else vectors[-1:])]
     (xs, ys), fits = maps[0][0], np.max([fit for _, fit in maps], axis=0)

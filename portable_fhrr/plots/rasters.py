@@ -47,7 +47,8 @@ def raster(
         steps = range(min(result.steps, max(_CYCLES // result.timing.cycles_per_step, 6)))
     chosen = chosen_steps(result, steps)
     first, last = min(chosen), max(chosen)
-    start, end = result.step_times[first, 0], result.step_times[last, 1]
+    # Where steps overlap, the last is still in the pipeline after the next has entered.
+    start, end = result.step_times[first, 0], result.timing.length(last + 1) * result.period
 
     counts = [min(rows, size_of(result, name)) for name in shown]
     tops = np.cumsum([0, *(count + max(2, rows // 8) for count in counts[:-1])])
@@ -105,7 +106,7 @@ def _phase_colours() -> Colormap:
 def _mark_time(ax: Axes, result: Result, first: int, last: int) -> None:
     spans, read = result.step_times[first : last + 1], result.read_times[first : last + 1]
     full_height = ax.get_xaxis_transform()
-    cycles = len(spans) * result.timing.cycles_per_step
+    cycles = result.timing.length(last + 1) - result.timing.start(first)
     if cycles <= _MARKED_CYCLES:
         starts = spans[0, 0] + result.period * np.arange(cycles)
         ax.vlines(starts, 0, 1, transform=full_height, color="#dde1e6", linewidth=0.5, zorder=0.6)

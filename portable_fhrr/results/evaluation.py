@@ -8,6 +8,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from .._common.arrays import Complex
+from .._common.read_only import read_only
 from ..graph.inputs import resolve
 from ..graph.network import Network
 from ..graph.nodes import Node, unroll
@@ -47,7 +48,7 @@ class _Algebra:
 
     def source(self, node: Node[Source], step: int) -> Complex:
         rows = self.given.get(node.name)
-        return node.meaning.vectors(None if rows is None else rows[step])
+        return node.checked(node.meaning.vectors(None if rows is None else rows[step]))
 
     def operation(self, node: Node[Operation], values: Mapping[str, Complex], step: int) -> Complex:
         return node.checked(node.meaning.compute(node.inputs(values), node.total_weight))
@@ -58,7 +59,7 @@ class _Algebra:
     def advance(
         self, node: Node[Stateful], memory: Complex, values: Mapping[str, Complex]
     ) -> Complex:
-        return node.meaning.advance(memory, node.inputs(values))
+        return node.meaning.advance(read_only(memory), node.inputs(values))
 
     def read(self, node: Node[Stateful], memory: Complex) -> Complex:
         return node.checked(node.meaning.read(memory))

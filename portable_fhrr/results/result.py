@@ -104,16 +104,16 @@ class Answers(Mapping[str, Complex]):
         steps = f"{self.steps} step{'s' * (self.steps != 1)}"
         return f"<{type(self).__name__} of {steps} on {self.backend}; {outputs}>"
 
-    def _preview(self, name: str, most: int = 8) -> str:
+    def _preview(self, name: str, limit: int = 8) -> str:
         decoder = self._outputs[name].decode
         if decoder is None:
             return f"{self[name].shape[1]} dimensions"
         if isinstance(decoder, Space):
-            shown = [str(point.round(3)) for point in decoder.decode(self[name][:most])]
+            shown = [str(point.round(3)) for point in decoder.decode(self[name][:limit])]
         else:
-            symbols = self.symbols(name)[:most]
+            symbols = self.symbols(name)[:limit]
             shown = ["-" if s is None else repr(s) if s == "-" else listing([s]) for s in symbols]
-        return ", ".join(shown + ["..."] * (self.steps > most))
+        return ", ".join(shown + ["..."] * (self.steps > limit))
 
     def _population(self, name: str) -> Complex:
         """The vectors of a recorded population, even where an output has the same name."""
@@ -155,7 +155,7 @@ class Result(Answers):
     ) -> None:
         super().__init__(network, stimuli, steps, {})
         self.backend = backend
-        self.timing = timing
+        self.timing = timing.with_sources(network.sources)
         self.recorded = tuple(recording.spikes)
         #: The platform's complaints, such as dropped packets.
         self.faults = recording.faults

@@ -12,11 +12,14 @@ from ..._common.errors import InvalidValueError, brief
 from ..elements import Population, Projection, Tap
 from ..network import Network
 from ..signals import Signal
+from ..synapse_rules import is_plain
 from ..validation import require_complete
 from .ordering import in_topological_order
 
 #: A decomposition may use types that have one too. Past this depth it is taken to be circular.
 MAX_DEPTH = 16
+#: What a type's meaning is made of.
+_MEANING = frozenset({"vectors", "compute", "start", "advance", "read", "delayed"})
 
 
 def decomposed(network: Network, knows: Callable[[neurons.Neuron], bool]) -> Network:
@@ -31,7 +34,7 @@ def decomposed(network: Network, knows: Callable[[neurons.Neuron], bool]) -> Net
         if not drafts:
             return network
         network = _spliced(network, drafts)
-    kind = unknown[0].neuron.kind
+    kind = next(each.neuron.kind for each in unknown if each.name in drafts)
     raise InvalidValueError(
         f"The decomposition of the type {kind!r} is still not done after {MAX_DEPTH} rounds. "
         "Write it in types that do not lead back to it."
@@ -40,12 +43,14 @@ def decomposed(network: Network, knows: Callable[[neurons.Neuron], bool]) -> Net
 
 def _draft(network: Network, population: Population) -> Network | None:
     """The decomposition as a network of its own, with an input for each port and one output."""
-    neuron = population.neuron
+    neuron, operands = population.neuron, network.operands(population.name)
+    # A draft's input stands for one plain projection, so any weight or delay would be lost.
+    plain = len(operands) == len(neuron.operand_ports()) and all(map(is_plain, operands))
+    if not plain or not _has_own_decomposition(type(neuron)):
+        return None
     draft = Network(population.size, frequency=network.frequency)
     inputs = {
-        p.port: draft.input(p.port, dimensions=network.populations[p.pre].size)
-        for p in network.operands(population.name)
-        if p.port not in draft.inputs
+        p.port: draft.input(p.port, dimensions=network.populations[p.pre].size) for p in operands
     }
     result = neuron.decompose(draft, inputs)
     if result is None:
@@ -62,6 +67,16 @@ def _draft(network: Network, population: Population) -> Network | None:
     draft.output("result", result)
     require_complete(draft)
     return draft
+
+
+def _has_own_decomposition(neuron_type: type[neurons.Neuron]) -> bool:
+    """A subclass that changes its parent's meaning does not inherit the parent's decomposition."""
+    for base in neuron_type.__mro__:
+        if "decompose" in vars(base):
+            return base is not neurons.Neuron
+        if _MEANING & vars(base).keys():
+            break
+    return False
 
 
 def _spliced(network: Network, drafts: dict[str, Network]) -> Network:
