@@ -32,4 +32,6 @@ FILE_SIZE = Limit(4 * 2**30, "bytes", "Split the model or the data.")
 
 LARGEST_EXPONENT = 1e6
 LARGEST_WEIGHT = 1e100
+#: gzip packs no more than about 1,030 bytes into one.
+LARGEST_COMPRESSION = 1100
 FREQUENCIES = (1e-3, 1e6)

@@ -9,14 +9,25 @@ from typing import Any
 from .errors import InvalidValueError, NotInstalledError, unknown_name
 
 
+def group(kind: str) -> str:
+    return f"portable_fhrr.{kind}s"
+
+
 @cache
 def _entry_points(kind: str) -> dict[str, metadata.EntryPoint]:
-    found = metadata.entry_points(group=f"portable_fhrr.{kind}s")
+    found = metadata.entry_points(group=group(kind))
     return {entry.name: entry for entry in sorted(found, key=lambda entry: entry.name)}
 
 
 def names(kind: str) -> list[str]:
     return list(_entry_points(kind))
+
+
+@cache
+def package_of(kind: str, name: str) -> str | None:
+    """The installed distribution that has this entry point."""
+    entry = _entry_points(kind).get(name)
+    return entry.dist.name if entry and entry.dist else None
 
 
 def load(kind: str, name: str) -> Callable[..., Any]:

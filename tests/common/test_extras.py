@@ -12,7 +12,8 @@ from portable_fhrr_models.stopwatch import build
 def test_optional_packages_are_imported_only_where_used():
     heavy = "torch", "torchhd", "nengo", "neo", "nir", "h5py", "matplotlib", "scipy"
     code = (
-        "import sys; from portable_fhrr import interop, plots, result_files, vector_files; "
+        "import sys; from portable_fhrr import interop, plots; "
+        "from portable_fhrr.io import result_files, vector_files; "
         f"print([name for name in {heavy} if name in sys.modules])"
     )
     assert subprocess.check_output([sys.executable, "-c", code], text=True).strip() == "[]"

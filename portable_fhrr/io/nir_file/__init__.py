@@ -22,11 +22,11 @@ __all__ = ["load", "save"]
 
 def save(network: Network, path: str | os.PathLike[str]) -> None:
     """Write a network to a NIR file. A file that is there is replaced only by a whole one."""
-    from .encoding import encode
+    from .to_nir import to_nir
     from .writing import write
 
     validate(network)
-    write(encode(network), path)
+    write(to_nir(network), path)
 
 
 def load(path: str | os.PathLike[str]) -> Network:

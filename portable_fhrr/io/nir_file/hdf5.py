@@ -18,7 +18,7 @@ from numpy.typing import NDArray
 
 from ..._common import limits
 from ..._common.errors import FHRRError, FileError, brief
-from .layout import MOST_COMPRESSION, Tree, damaged
+from .layout import Tree, damaged
 
 #: An array of up to this many bytes is read at once, which is cheaper than keeping it open.
 _SMALL = 1024
@@ -44,7 +44,7 @@ class Dataset:
         limits.VALUES.check(count, f"The array {brief(path)}")
         self.nbytes = count * self.dtype.itemsize
         self.stored: int = handle.get_storage_size()
-        if self.nbytes > self.stored * (MOST_COMPRESSION if filters else 1):
+        if self.nbytes > self.stored * (limits.LARGEST_COMPRESSION if filters else 1):
             raise damaged(
                 f"The array {brief(path)} declares {self.nbytes:,} bytes and stores {self.stored:,}"
             )

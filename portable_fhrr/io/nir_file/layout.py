@@ -11,8 +11,8 @@ VERSION = 2
 TIME_UNIT = "ms"
 #: The key, in the metadata of the graph or of a node, of the JSON text that describes it.
 TAG = "fhrr"
-#: gzip packs no more than about 1,030 bytes into one.
-MOST_COMPRESSION = 1100
+#: The types of number that an array parameter may have.
+ARRAY_TYPES = ("bool", "int64", "float64", "complex128")
 
 #: A NIR graph or a part of one as nested dictionaries, the form that `nir` reads and writes.
 Tree = dict[str, Any]
@@ -22,11 +22,19 @@ def header(format_name: str, version: int = 1) -> Tree:
     return {"format": format_name, "format_version": version, "time_unit": TIME_UNIT}
 
 
+def escaped(name: str) -> str:
+    """HDF5 reads "/" and "." as parts of a path. They are escaped as in a URL."""
+    return "%2E" if name == "." else name.replace("%", "%25").replace("/", "%2F")
+
+
 def node_key(name: str, *parts: str | int) -> str:
     """The NIR node of a population or, with `parts`, a node that belongs to that name."""
-    # HDF5 reads "/" and "." as paths, and ":" keeps the parts apart from any name.
-    escaped = name.replace("%", "%25").replace("/", "%2F").replace(":", "%3A")
-    return ":".join(["%2E" if escaped == "." else escaped, *map(str, parts)])
+    return ":".join([escaped(name).replace(":", "%3A"), *map(str, parts)])
+
+
+def parameter_key(name: str) -> str:
+    """The array of a parameter, from version 2. The prefix keeps it apart from all other keys."""
+    return f"parameter:{name}"
 
 
 def damaged(problem: str) -> FileError:

@@ -44,16 +44,20 @@ class Record:
 
 
 class Group:
-    """An HDF5 group: the graph, a node, or the metadata of either."""
+    """An HDF5 group: the graph, a node, or the metadata of either.
 
-    def __init__(self, members: Tree, owner: str) -> None:
+    `visited` gathers the texts and arrays that have been read from it, at any depth.
+    """
+
+    def __init__(self, members: Tree, owner: str, visited: Tree | None = None) -> None:
         self.members = members
         self.owner = owner
+        self.visited: Tree = {} if visited is None else visited
 
     def group(self, key: str, owner: str | None = None) -> Group:
         if not isinstance(self.members.get(key), dict):
             raise damaged(f"{owner} is missing" if owner else f"{self.owner} has no {key}")
-        return Group(self.members[key], owner or self.owner)
+        return Group(self.members[key], owner or self.owner, self.visited.setdefault(key, {}))
 
     def dataset(self, key: str) -> Dataset:
         dataset = self.members.get(key)
@@ -63,13 +67,14 @@ class Group:
 
     def array(self, key: str, dtype: DTypeLike, shape: tuple[int, ...]) -> NDArray[Any]:
         """It is read only if it has this type and shape."""
-        dataset, due = self.dataset(key), np.dtype(dtype)
-        if dataset.shape != shape or dataset.dtype.newbyteorder("=") != due:
+        dataset, needed = self.dataset(key), np.dtype(dtype)
+        if dataset.shape != shape or dataset.dtype.newbyteorder("=") != needed:
             raise damaged(
                 f"{self.owner} has {dataset.dtype.name} of shape {dataset.shape} for {key}, "
-                f"where {due.name} of shape {shape} is needed"
+                f"where {needed.name} of shape {shape} is needed"
             )
-        return dataset.value.astype(due, copy=False)
+        array = self.visited[key] = dataset.value.astype(needed, copy=False)
+        return array
 
     def texts(self, key: str, shape: tuple[int, ...]) -> list[str]:
         dataset = self.dataset(key)
@@ -81,7 +86,8 @@ class Group:
         raise damaged(f"{self.owner} has something other than UTF-8 text for {key}")
 
     def text(self, key: str) -> str:
-        return self.texts(key, ())[0]
+        text = self.visited[key] = self.texts(key, ())[0]
+        return text
 
     def tag(self) -> Record:
         text = self.group("metadata").text(TAG)

@@ -25,6 +25,10 @@ def seal_of(file: BinaryIO, length: int) -> bytes:
     return MARK + digest.digest()
 
 
+def append_seal(file: BinaryIO) -> None:
+    file.write(seal_of(file, file.seek(0, os.SEEK_END)))
+
+
 def is_sealed(file: BinaryIO) -> bool:
     """False for a file that another program wrote or rewrote. A broken seal is an error."""
     length = max(file.seek(0, os.SEEK_END) - LENGTH, 0)

@@ -8,9 +8,9 @@ import numpy as np
 
 from ..._common import limits
 from ..._common.atomic import replacing
-from .encoding import leaves
+from .checksum import leaves
 from .layout import Tree
-from .seal import seal_of
+from .seal import append_seal
 
 
 def write(graph: Tree, path: str | os.PathLike[str], compression: str | None = None) -> None:
@@ -27,7 +27,6 @@ def image_of(graph: Tree, compression: str | None = None) -> memoryview:
     # NIR's type check takes time that grows with the square of the graph, so the tests run it.
     unchecked = nir.dict2NIRNode(graph | {"nodes": nodes, "type_check": False})
     nir.write(image, unchecked, compression)
-    seal = seal_of(image, image.seek(0, os.SEEK_END))
-    image.write(seal)
+    append_seal(image)
     limits.FILE_SIZE.check(image.tell(), "The file")
     return image.getbuffer()

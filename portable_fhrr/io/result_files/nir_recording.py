@@ -8,6 +8,7 @@ import numpy as np
 
 from ...backend import Spikes
 from ...results.result import Result
+from ..nir_file.layout import escaped, node_key
 from .contents import duration, recorded_names, require_spikes, size_of
 
 
@@ -34,21 +35,14 @@ def write_recording(result: Result, path: Path, graph_keys: bool = False) -> Non
 
 def _by_name(result: Result) -> Iterator[tuple[str, Spikes, int]]:
     for name in recorded_names(result):
-        yield _key(name), result.spikes(name), size_of(result, name)
+        yield escaped(name), result.spikes(name), size_of(result, name)
 
 
 def _by_graph_key(result: Result) -> Iterator[tuple[str, Spikes, int]]:
     """In the graph an output is a node of its own, apart from the population that it shows."""
-    from ..nir_file.layout import node_key
-
     for name in result:
         yield node_key(name, "output"), result.spikes(name), size_of(result, name)
     populations = result.network.populations
     for name, (cells, times) in result._recording.spikes.items():
         order = np.lexsort((cells, times))
         yield node_key(name), Spikes(cells[order], times[order]), populations[name].size
-
-
-def _key(name: str) -> str:
-    """HDF5 reads "/" and "." as parts of a path. They are escaped as in a URL."""
-    return "%2E" if name == "." else name.replace("%", "%25").replace("/", "%2F")

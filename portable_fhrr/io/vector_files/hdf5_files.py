@@ -10,7 +10,6 @@ from h5py import h5d, h5l, h5z
 from numpy.typing import NDArray
 
 from ..._common import limits
-from ..nir_file.layout import MOST_COMPRESSION
 from .matlab_files import NOT_AN_ARRAY, cell_entry, matlab_shape, text_of_rows
 from .selection import Entry, unreadable
 
@@ -56,7 +55,7 @@ def _refusal(dataset: Any) -> Entry | None:
         return unreadable(dataset.shape, f"needs the HDF5 filters {unknown}. Save it with gzip.")
     # HDF5 would fill what was never written with zeros.
     stored = dataset.id.get_storage_size()
-    is_whole = dataset.nbytes <= stored * (MOST_COMPRESSION if filters else 1)
+    is_whole = dataset.nbytes <= stored * (limits.LARGEST_COMPRESSION if filters else 1)
     if is_whole and dataset.chunks:
         counts = (-(-n // chunk) for n, chunk in zip(dataset.shape, dataset.chunks, strict=True))
         is_whole = dataset.id.get_num_chunks() == np.prod(list(counts))

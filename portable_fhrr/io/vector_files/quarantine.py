@@ -1,23 +1,15 @@
-"""Reads a MATLAB or HDF5 file in a child process, under the caps that a `.nir` file gets.
-
-On damaged bytes the libraries of both formats can crash, hang, or ask for any amount of memory.
-"""
+"""Reads a MATLAB or HDF5 file in a child process, under the caps that a `.nir` file gets."""
 
 import io
 import json
-import os
-import subprocess
-import sys
-import warnings
-from pathlib import Path
-from typing import IO, Literal
+from functools import partial
+from typing import IO, Any, Literal
 
 import numpy as np
 
-from ..._common.environment import shielded
+from ..._common import quarantine
 from ..._common.errors import FHRRError, FileError, InvalidValueError, brief
 from ..._common.extras import install_extra, require_package
-from ..nir_file.quarantine import _BASE_SECONDS, _REFUSED, _cap_resources
 from .selection import Request, Selection, select
 
 Format = Literal["MATLAB", "MATLAB 7.3", "HDF5"]
@@ -25,7 +17,6 @@ Format = Literal["MATLAB", "MATLAB 7.3", "HDF5"]
 _HDF5_MAGIC = b"\x89HDF\r\n\x1a\n"
 #: The version and the byte order that end MATLAB's header of 128 bytes.
 _MATLAB_5 = (b"\x00\x01IM", b"\x01\x00MI")
-_CHILD = f"import sys; from {__name__} import serve; serve(*sys.argv[1:])"
 
 
 def format_of(file: IO[bytes]) -> Format | None:
@@ -44,59 +35,26 @@ def format_of(file: IO[bytes]) -> Format | None:
 def selected(file: IO[bytes], file_format: Format, request: Request) -> Selection:
     if file_format == "MATLAB":
         require_package("scipy", f"The MATLAB file {request.path}", install_extra("matlab"))
-    search_path = [*map(str, filter(None, sys.path)), str(Path(__file__).parents[3])]
-    environment = shielded() | {
-        "PYTHONPATH": os.pathsep.join(search_path),
-        "HDF5_PLUGIN_PRELOAD": "::",  # HDF5's word for "load no plug-in"
-        "OPENBLAS_NUM_THREADS": "1",  # each thread reserves memory
-    }
-    seconds = _BASE_SECONDS + min(os.fstat(file.fileno()).st_size // 100_000, 3600)
-    arguments = [str(seconds), file_format, json.dumps(request)]
-    try:
-        child = subprocess.run(
-            [sys.executable, "-P", "-c", _CHILD, *arguments],
-            stdin=file,
-            capture_output=True,
-            env=environment,
-            timeout=20 * seconds,  # for systems that cannot cap processor time
-        )
-    except subprocess.TimeoutExpired:
-        raise _damaged(request, file_format, "its library did not finish reading it") from None
-    if child.returncode == _REFUSED:
-        is_limit, message = json.loads(child.stdout)
-        raise (InvalidValueError if is_limit else FileError)(message)
-    if child.returncode == 1:
-        reason = child.stderr.decode(errors="replace").strip().rpartition("\n")[2]
-        raise FileError(
-            f"The process that reads {request.path} failed: {reason}. Check the installation."
-        )
-    if child.returncode:
-        raise _damaged(request, file_format, "its library crashed or hung on it")
-    reply = io.BytesIO(child.stdout)
+    damaged = partial(_damaged, request, file_format)
+    reply = io.BytesIO(quarantine.run(_read, file, [file_format, request], request.path, damaged))
     keys, names, one_each = json.loads(reply.readline())
     return Selection({key: np.load(reply, allow_pickle=False) for key in keys}, names, one_each)
 
 
-def serve(seconds: str, file_format: Format, request_text: str) -> None:
-    """The child: the file is its standard input."""
-    request = Request(*json.loads(request_text))
-    _cap_resources(int(seconds), os.fstat(sys.stdin.fileno()).st_size)
-    warnings.simplefilter("ignore")
+def _read(file: IO[bytes], file_format: Format, request_fields: list[Any]) -> bytes:
+    """The child's work."""
+    request = Request(*request_fields)
     try:
-        sys.stdout.buffer.write(_reply(_select(sys.stdin.buffer, file_format, request)))
-        return
-    except ImportError:
+        return _reply(_select(file, file_format, request))
+    except (ImportError, MemoryError):
         raise
     except FHRRError as error:
-        refusal = error
-    except MemoryError:
-        reason = "it asks for more memory than is free, or than its size explains"
-        refusal = _damaged(request, file_format, reason)
+        message = str(error) if request.path in str(error) else f"{request.path}: {error}"
+        refusal = InvalidValueError if isinstance(error, InvalidValueError) else FileError
+        raise refusal(message) from None
     except Exception as error:  # both libraries raise most of Python's errors
-        refusal = _damaged(request, file_format, f"its library reports {brief(str(error), 120)}")
-    message = str(refusal) if request.path in str(refusal) else f"{request.path}: {refusal}"
-    print(json.dumps([isinstance(refusal, InvalidValueError), message]))
-    sys.exit(_REFUSED)
+        reason = f"its library reports {brief(str(error), 120)}"
+        raise _damaged(request, file_format, reason) from None
 
 
 def _select(file: IO[bytes], file_format: Format, request: Request) -> Selection:

@@ -11,8 +11,7 @@ import numpy as np
 import pytest
 
 import portable_fhrr as pf
-from portable_fhrr._common import limits
-from portable_fhrr.io.nir_file import quarantine
+from portable_fhrr._common import limits, quarantine
 from portable_fhrr.io.nir_file.seal import LENGTH
 
 INITIAL = "nodes/held/metadata/initial"
@@ -130,8 +129,17 @@ EDITS = {
     ),
     "a label in version 1": (
         lambda g: retag(g, lambda tag: tag["decoders"][0].update(words=[*"ABC", "exit('x')"])),
-        "other values for format_version",
+        "a label, which format version 1 cannot hold",
     ),
+    "a word twice": (
+        lambda g: retag(g, lambda tag: tag["decoders"][0].update(words=[*"ABCA"])),
+        "lists a word twice",
+    ),
+    "long word": (
+        lambda g: put(g, "metadata/vectors:0", 2 * g["metadata/vectors:0"][()]),
+        "neither a unit phasor nor 0",
+    ),
+    "retyped graph": (lambda g: put(g, "type", "LIF"), "type 'LIF', not 'NIRGraph'"),
     "control codes for a word": (
         lambda g: retag(g, lambda tag: tag["decoders"][0].update(words=[*"ABC", "\x1b[2J"])),
         "cannot be the name of a word",

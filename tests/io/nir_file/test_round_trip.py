@@ -2,6 +2,7 @@ import json
 import subprocess
 import sys
 import tracemalloc
+from contextlib import suppress
 from pathlib import Path
 
 import nir
@@ -12,6 +13,7 @@ from hypothesis import strategies as st
 
 import portable_fhrr as pf
 from portable_fhrr.io.nir_file.layout import VERSION
+from portable_fhrr.neurons import ORIGINAL_TYPES
 
 SAMPLES = Path(__file__).parents[2] / "samples"
 
@@ -31,7 +33,7 @@ def through_a_file(files, tmp_path_factory):
 
 
 def test_every_feature_comes_back_bit_for_bit(files, saved):
-    assert {p.neuron.kind for p in files.network.populations.values()} == set(NEURON_TYPES)
+    assert {type(p.neuron) for p in files.network.populations.values()} == ORIGINAL_TYPES
     assert files.fingerprint(pf.load(saved)) == files.fingerprint(files.network)
 
 
@@ -136,6 +138,40 @@ def test_random_networks_come_back(through_a_file, seed):
     nir.read(through_a_file.path, type_check=True)
 
 
+EXTREMES = [0, -0.0, 5e-324, -5e-324, 1e-300, 1e-17, 1, -1, 1e100, -1e100, 1e101, 1e308]
+
+
+@pytest.mark.filterwarnings("ignore::portable_fhrr.FHRRWarning")
+@pytest.mark.parametrize("seed", range(12))
+def test_whatever_extreme_weights_build_comes_back(through_a_file, seed):
+    rng = np.random.default_rng(seed)
+    net = pf.Network(3, frequency=rng.choice([1e-3, 1e6]))
+
+    def weights(*shape):
+        turns = rng.choice([0, 1e-17, -1e-17, -1e-10, 0.5, rng.random()], shape)
+        return rng.choice(EXTREMES[:-2], shape) * np.exp(2j * np.pi * turns)
+
+    def weight():
+        return float(rng.choice(EXTREMES))
+
+    operations = [
+        lambda a, b: weight() * (weight() * a - b) + b / weight(),
+        lambda a, b: (weight() * a) * (weight() * b) + a,
+        lambda a, b: pf.bundle(a, b, weights=[weight(), weight()]),
+        lambda a, b: pf.transform(weight() * pf.permute(a), weights(3, 3)),
+        lambda a, b: pf.cleanup(a, weights(2, 3), rng.choice([-1, 0, 1])),
+        lambda a, b: a ** weight() * weights(3),
+    ]
+    signals = [net.input("x", weights(2, 3)), net.constant(weights(3))]
+    for number, operation in enumerate(operations * 3):
+        with suppress(pf.FHRRError):  # a refused call must leave a network that can be saved
+            signal = operation(*(signals[k] for k in rng.integers(len(signals), size=2)))
+            net.output(f"out {number}", signal)
+            signals.append(signal)
+    assert len(net.outputs) >= len(operations)
+    through_a_file(net)
+
+
 def test_a_loaded_network_can_be_extended_and_saved_again(files, saved, through_a_file):
     def extend(net):
         word, memory = net.signal("word"), net.state("memory", "A")
@@ -199,21 +235,46 @@ def test_importing_the_package_loads_neither_nir_nor_h5py():
     assert subprocess.check_output([sys.executable, "-c", script], text=True) == "set()\n"
 
 
+def test_the_samples_load_without_the_writer():
+    script = (
+        "import sys; writer = 'portable_fhrr.io.nir_file.';"
+        "sys.modules.update({writer + 'to_nir': None, writer + 'writing': None, 'nir': None});"
+        "import portable_fhrr as pf; [pf.load(path) for path in sys.argv[1:]]"
+    )
+    samples = [SAMPLES / f"format-{version}.nir" for version in range(1, VERSION + 1)]
+    subprocess.run([sys.executable, "-c", script, *samples], check=True)
+
+
+def test_a_network_with_nothing_new_is_written_as_the_first_release_wrote_it(tmp_path):
+    sample, again = SAMPLES / "format-1.nir", tmp_path / "again.nir"
+    pf.save(pf.load(sample), again)
+    # The checksum covers all contents, and unlike the bytes it does not vary with HDF5's version.
+    assert nir.read(again).metadata["checksum"] == nir.read(sample).metadata["checksum"]
+
+
+def test_the_order_of_the_edges_does_not_matter(files, saved):
+    with files.editing(saved) as graph:
+        graph["edges"][...] = graph["edges"][()][::-1]
+    assert files.fingerprint(pf.load(saved)) == files.fingerprint(files.network)
+
+
 @pytest.mark.parametrize("version", range(1, VERSION + 1))
 def test_the_stored_sample_of_each_version_opens_whole(version):
     path = SAMPLES / f"format-{version}.nir"
-    due = json.loads(path.with_suffix(".json").read_text(encoding="utf-8"))
+    expected = json.loads(path.with_suffix(".json").read_text(encoding="utf-8"))
     assert nir.read(path).metadata["format_version"] == version
     net = pf.load(path)
-    assert [[p.name, p.neuron.kind, p.size] for p in net.populations.values()] == due["populations"]
-    assert [net.dimensions, net.frequency, net.steps, net.synapse_count] == due["scalars"]
-    assert list(net.vocabulary) == due["words"]
-    assert {name: s and s.labels and list(s.labels) for name, s in net.inputs.items()} == due[
+    assert [[p.name, p.neuron.kind, p.size] for p in net.populations.values()] == expected[
+        "populations"
+    ]
+    assert [net.dimensions, net.frequency, net.steps, net.synapse_count] == expected["scalars"]
+    assert list(net.vocabulary) == expected["words"]
+    assert {name: s and s.labels and list(s.labels) for name, s in net.inputs.items()} == expected[
         "labels"
     ]
-    assert list(net.outputs) == list(due["phases"])
-    for result in (pf.evaluate(net, due["inputs"]), pf.run(net, due["inputs"])):
-        for name, phases in due["phases"].items():
+    assert list(net.outputs) == list(expected["phases"])
+    for result in (pf.evaluate(net, expected["inputs"]), pf.run(net, expected["inputs"])):
+        for name, phases in expected["phases"].items():
             np.testing.assert_allclose(result[name], np.exp(1j * np.array(phases)), atol=1e-6)
-        assert {name: result.symbols(name) for name in due["symbols"]} == due["symbols"]
-        np.testing.assert_allclose(result.positions("place"), due["positions"], atol=1e-4)
+        assert {name: result.symbols(name) for name in expected["symbols"]} == expected["symbols"]
+        np.testing.assert_allclose(result.positions("place"), expected["positions"], atol=1e-4)

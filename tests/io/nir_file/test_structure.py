@@ -1,5 +1,6 @@
-"""Files with a right checksum whose network breaks a rule, as another writer could make."""
+"""A network that breaks a rule is not saved, nor loaded from a file with a right checksum."""
 
+import copy
 from dataclasses import replace
 
 import numpy as np
@@ -10,8 +11,9 @@ from portable_fhrr import neurons
 from portable_fhrr.graph.elements import Population, Projection, Tap
 from portable_fhrr.graph.network import Output
 from portable_fhrr.graph.stimulus import Stimulus
-from portable_fhrr.io.nir_file.encoding import encode
+from portable_fhrr.io.nir_file.to_nir import to_nir
 from portable_fhrr.io.nir_file.writing import write
+from portable_fhrr.neurons.parameters import Parameter
 
 G, H, INHIBITOR, CLOCK = "cleanup#1", "cleanup#1.words", "cleanup#1.inhibitor", "clock#1"
 
@@ -38,6 +40,15 @@ def projection(post, number, **changes):
 
 def population(name, **changes):
     return lambda net: net._populations.update({name: replace(net.populations[name], **changes)})
+
+
+def parameter(name, **values):
+    def change(net):
+        neuron = copy.copy(net.populations[name].neuron)
+        vars(neuron).update(values)
+        population(name, neuron=neuron)(net)
+
+    return change
 
 
 def extra(pre, post, port):
@@ -86,12 +97,16 @@ FAULTS = {
     "onto a source": (extra("held", "a", "input"), "'held' to 'a'", "port 'input'"),
     "empty port": (without("bind#1", 1), "port 'b' of node 'bind#1'", "nothing"),
     "crowded port": (extra("held", "bind#1", "a"), "'bind#1'", "['a', 'held']"),
-    "no update": (without("held", 1), "port 'update' of node 'held'", "nothing"),
+    "no update": (without("held", 1), "'held'", "update", "needs exactly one"),
     "two updates": (extra("a", "held", "update"), "'update' of node 'held'", "exactly one"),
     "dense and more": (extra("a", "transform#1", "input"), "'transform#1'", "exactly one"),
     "weighted bind": (projection("bind#1", 0, weight=2), "'a' to 'bind#1'", "weighted"),
     "delayed update": (projection("held", 1, delay=0.5), f"'{G}' to 'held'", "delayed"),
-    "dense bind": (projection("bind#1", 0, weight=np.eye(4)), "'a' to 'bind#1'", "dense"),
+    "dense bind": (
+        projection("bind#1", 0, weight=np.eye(4), delay=np.zeros((4, 4))),
+        "'a' to 'bind#1'",
+        "dense",
+    ),
     "negative weight": (projection("bundle#1", 0, weight=-1), "'bundle#1'", "weight -1.0"),
     "huge weight": (projection("bundle#1", 0, weight=1e101), "'bundle#1'", "1e+100"),
     "odd delay": (projection("bundle#1", 0, delay=0.25), "'bundle#1'", "delay 0.25"),
@@ -100,29 +115,44 @@ FAULTS = {
     "repeated index": (projection("bind#1", 0, index=np.array([0, 0, 1, 2])), "no permutation"),
     "negative index": (projection("bind#1", 0, index=np.array([-1, 0, 1, 2])), "no permutation"),
     "output index": (output(Tap("a", np.array([1, 2, 3, 2**60]))), "'out'", "no permutation"),
-    "long phasor": (population("constant#1", neuron=neurons.Constant(np.full(4, 2j))), "2j"),
-    "NaN phasor": (population("held", neuron=neurons.State(np.full(4, np.nan * 1j))), "'held'"),
-    "short vector": (population("held", neuron=neurons.State(np.ones(3, complex))), "(4,)"),
+    "long phasor": (parameter("constant#1", vector=np.full(4, 2j)), "2j"),
+    "NaN phasor": (parameter("held", initial=np.full(4, np.nan * 1j)), "'held'"),
+    "short vector": (parameter("held", initial=np.ones(3, complex)), "'held'", "3", "4"),
     "default": (default(np.full(4, 0.5j)), "'a'", "unit phasor"),
+    "default size": (default(np.ones(3, complex)), "'a'", "(3,)", "(4,)"),
+    "default of a state": (
+        lambda net: net._inputs.update(held=Stimulus(np.ones(4, complex))),
+        "'held' is an input",
+    ),
+    "no cells": (added("none", neurons.Input(), 0), "'none'", "one cell or more"),
+    "dangling": (projection("bind#1", 0, pre="ghost"), "'ghost' to 'bind#1' dangles"),
+    "output name": (lambda net: net._outputs.update({" ": net.outputs["out"]}), "line of text"),
     "labels": (default(np.ones((2, 4), complex), ("A",)), "1 labels for 2"),
-    "exponent": (population("power#1", neuron=neurons.PhaseMultiplication(1e7)), "exponent"),
-    "threshold": (population(H, neuron=neurons.CleanupWords(1.5)), f"'{H}'", "threshold"),
+    "exponent": (parameter("power#1", exponent=1e7), "exponent"),
+    "threshold": (parameter(H, threshold=1.5), f"'{H}'", "threshold"),
     "two clocks": (added("second", neurons.Clock(), 3), f"'{CLOCK}' and 'second'"),
     "small clock": (small_clock, "clock of 1 cells"),
-    "false clock": (projection("held", 0, pre="three"), "'three' to 'held'", f"hear '{CLOCK}'"),
+    "false clock": (
+        projection("held", 0, pre="three"),
+        "'three' to 'held'",
+        f"come from '{CLOCK}'",
+    ),
     "weak clock": (projection(G, 2, weight=lambda w: w / 2), f"'{CLOCK}' to '{G}'", "weight 1"),
     "reads the clock": (output(Tap(CLOCK)), f"'out' reads '{CLOCK}'", "no vector"),
-    "hears the clock": (projection("transform#1", 0, pre=CLOCK, weight=np.ones((4, 3))), "vector"),
+    "clock as operand": (
+        projection("transform#1", 0, pre=CLOCK, weight=np.ones((4, 3)), delay=np.zeros((4, 3))),
+        "vector",
+    ),
     "decoder": (output(Tap("a"), pf.Space.random(5, (0, 1), 0)), "'out' reads 'a'", "5 dim"),
     "scattered clean-up": (moved_last(H), f"'{G}' is not whole"),
     "ungrouped": (population(INHIBITOR, group=None), f"'{G}' is not whole"),
     "stray group": (population("a", group=G), "'a' is part of no whole clean-up"),
-    "scores another": (projection(H, 0, pre="a"), f"'a' to '{H}'", f"hear '{G}'"),
-    "fed by another": (projection(G, 1, pre="three"), f"'three' to '{G}'", f"hear '{H}'"),
+    "scores another": (projection(H, 0, pre="a"), f"'a' to '{H}'", f"come from '{G}'"),
+    "fed by another": (projection(G, 1, pre="three"), f"'three' to '{G}'", f"come from '{H}'"),
     "inhibits nothing": (projection(H, 1, weight=lambda w: 0 * w), f"'{INHIBITOR}' to '{H}'"),
-    "deaf inhibitor": (projection(INHIBITOR, 0, pre="three"), f"'three' to '{INHIBITOR}'"),
+    "stray inhibitor": (projection(INHIBITOR, 0, pre="three"), f"'three' to '{INHIBITOR}'"),
     "other words": (projection(H, 0, delay=lambda d: d / 2), f"'{G}' and '{H}'", "same words"),
-    "loud words": (projection(G, 1, weight=lambda w: 2 * w), f"'{G}' and '{H}'", "unit phasors"),
+    "long words": (projection(G, 1, weight=lambda w: 2 * w), f"'{G}' and '{H}'", "unit phasors"),
     "name": (added("two\nlines", neurons.Input(), 1), "one line of text"),
     "no output": (lambda net: net._outputs.clear(), "no output"),
     "frequency": (lambda net: setattr(net, "_frequency", -1.0), "frequency"),
@@ -132,15 +162,27 @@ FAULTS = {
 
 
 def test_the_unbroken_network_loads(files, tmp_path):
-    write(encode(small()), tmp_path / "net.nir")
+    write(to_nir(small()), tmp_path / "net.nir")
     assert files.fingerprint(pf.load(tmp_path / "net.nir")) == files.fingerprint(small())
 
 
 @pytest.mark.parametrize("fault", FAULTS)
-def test_a_broken_rule_is_named(fault, files, tmp_path):
+def test_saving_and_loading_name_the_same_broken_rule(fault, files, tmp_path, monkeypatch):
     break_rule, *phrases = FAULTS[fault]
-    net = small()
+    net, path = small(), tmp_path / "net.nir"
     break_rule(net)
-    write(encode(net), tmp_path / "net.nir")
-    message = files.refusal(tmp_path / "net.nir").removeprefix(str(tmp_path))
-    assert [phrase for phrase in phrases if phrase not in message] == [], message
+    with pytest.raises(pf.FHRRError) as unsaved:
+        pf.save(net, path)
+    assert not path.exists()
+    with monkeypatch.context() as another_writer:
+        another_writer.setattr(Parameter, "checked", lambda self, value, kind: value)
+        write(to_nir(net), path)
+    for message in (str(unsaved.value), files.refusal(path).removeprefix(str(path))):
+        assert [phrase for phrase in phrases if phrase not in message] == [], message
+
+
+def test_dimensions_assigned_against_the_vocabulary_have_a_remedy(tmp_path):
+    net = small()
+    net.dimensions = 5
+    with pytest.raises(pf.FHRRError, match=r"Set net\.dimensions to 4"):
+        pf.save(net, tmp_path / "net.nir")

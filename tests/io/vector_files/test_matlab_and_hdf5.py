@@ -166,7 +166,7 @@ def test_a_damaged_file_is_one_error(tmp_path):
 
 
 def test_a_crash_of_the_library_is_one_error(tmp_path, monkeypatch):
-    monkeypatch.setattr(quarantine, "_CHILD", "import os; os._exit(139)")
+    monkeypatch.setattr("portable_fhrr._common.quarantine._CHILD", "import os; os._exit(139)")
     with pytest.raises(pf.FHRRError, match="crashed or hung"):
         read_vectors(save_v73(tmp_path / "w.mat", {"M": VECTORS}))
 
