@@ -3,12 +3,12 @@ from dataclasses import replace
 import click
 
 from ..conformance import Report, Verdict, check
-from ..conformance.report import error_in_steps
+from ..conformance.report import shown_error
 from . import common
 from .display import progress_bar, show_json, show_table
 from .verdicts import backends_of, backends_option, exit_status, show_reasons, speak_unless_passed
 
-HEADINGS = ["backend", "outcome", "node", "error/allowed (time steps)", "excused", "answers"]
+HEADINGS = ["backend", "outcome", "node", "error/allowed", "excused", "answers"]
 
 
 @click.command("check")
@@ -51,15 +51,11 @@ def _row(report: Report, verdict: Verdict) -> list[object]:
     if not verdict.populations:
         return [verdict.backend, verdict.outcome]
     node = verdict.departure or verdict.worst
-    steps = {step for output in verdict.outputs for step in output.differing_steps}
-    answers = f"differ in {len(steps)} of {verdict.steps} steps" if steps else "the same"
-    if steps and not any(output.problem for output in verdict.outputs):
-        answers += ", as the rule allows"
     return [
         verdict.backend,
         verdict.outcome,
         node.node if node else "-",
-        error_in_steps(report, verdict),
+        shown_error(report, verdict),
         verdict.excused,
-        f"{answers}; similarity {verdict.similarity:.4f}",
+        verdict.difference or f"the same; similarity {verdict.similarity:.4f}",
     ]

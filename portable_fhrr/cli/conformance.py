@@ -1,9 +1,7 @@
-from collections import Counter
-
 import click
 
 from ..conformance import Report, Verdict, cases, run_suite
-from ..conformance.report import error_in_steps
+from ..conformance.report import shown_error, tally, tolerance_rows
 from . import common
 from .display import progress_bar, show, show_json, show_table
 from .verdicts import backends_of, backends_option, exit_status, show_reasons, speak_unless_passed
@@ -29,7 +27,8 @@ def command(
     as_json: bool,
 ) -> int:
     """Run the conformance suite, and print a matrix of cases by backend."""
-    chosen, selection = backends_of(backends, options), cases(*patterns, full=full)
+    chosen = backends_of(backends, options)
+    selection = cases(*patterns, full=full, extensions=True)
     with progress_bar(f"Running {len(selection)} cases") as progress:
         report = run_suite(chosen, selection, progress=progress)
     speak_unless_passed(report)
@@ -38,11 +37,10 @@ def command(
     else:
         cells = {(verdict.case, verdict.backend): _cell(report, verdict) for verdict in report}
         rows = [[c.name, *(cells[c.name, name] for name in report.backends)] for c in selection]
-        show_table(["case", *report.backends], rows)
-        show("\nThe figures are the worst error and its allowance, in time steps of the backend.")
+        show_table(["case", *report.backends], [*tolerance_rows(report, report.backends), *rows])
+        show("\nThe figures are the worst error and its allowance.")
         for name in report.backends:
-            counts = Counter(verdict.outcome for verdict in report if verdict.backend == name)
-            show(f"{name}: {'; '.join(f'{count} {outcome}' for outcome, count in counts.items())}")
+            show(f"{name}: {tally(verdict for verdict in report if verdict.backend == name)}")
         show_reasons(report, with_cases=True)
     return exit_status(report, named=bool(backends))
 
@@ -50,5 +48,9 @@ def command(
 def _cell(report: Report, verdict: Verdict) -> str:
     if not verdict.passed:
         return str(verdict.outcome)
-    excused = f", {verdict.excused} excused" if verdict.excused else ""
-    return f"{verdict.outcome} {error_in_steps(report, verdict)}{excused}"
+    parts = [f"{verdict.outcome} {shown_error(report, verdict)}"]
+    if verdict.excused:
+        parts.append(f"{verdict.excused} excused")
+    if verdict.difference:
+        parts.append(verdict.difference)
+    return "; ".join(parts)

@@ -21,7 +21,7 @@ backends_option = click.option(
     "backends",
     multiple=True,
     metavar="NAME",
-    help="A backend to run on; repeat it for several. By default, all.",
+    help="A backend to run on; repeat it for several. By default, all that drive no hardware.",
 )
 
 
@@ -44,6 +44,8 @@ def show_reasons(report: Report, with_cases: bool) -> None:
     for (backend, heading, text), names in notes.items():
         which = names[0] if len(names) == 1 else f"{len(names)} cases"
         show(f"\n{backend}{f', {which}' if with_cases else ''}: {heading}. {text}")
+    for name in report.left_out:
+        show(f"\n{name}: left out, since it drives hardware. Add --backend {name} to run it.")
 
 
 def speak_unless_passed(report: Report) -> None:
@@ -53,10 +55,17 @@ def speak_unless_passed(report: Report) -> None:
 
 
 def exit_status(report: Report, named: bool) -> int:
-    """A backend that was asked for by name and showed nothing is a missing part."""
-    if any(verdict.outcome is Outcome.FAILED for verdict in report):
+    """1 for a failure, and 2 if the run did not show what it was asked to show.
+
+    "Unsupported" and "too coarse" are neither a failure nor a pass.
+    """
+    outcomes = {verdict.outcome for verdict in report}
+    if Outcome.FAILED in outcomes:
         return FAILED_CHECK
-    shown = {verdict.backend for verdict in report if verdict.passed}
-    absent = (Outcome.NOT_INSTALLED, Outcome.NOT_EXECUTED)
-    complete = shown == set(report.backends) and not any(v.outcome in absent for v in report)
-    return 0 if (complete if named else shown) else BAD_INPUT
+    passing = {verdict.backend for verdict in report if verdict.passed}
+    if Outcome.NOT_JUDGED in outcomes or not passing:
+        return BAD_INPUT
+    absent = outcomes & {Outcome.NOT_INSTALLED, Outcome.NOT_EXECUTED}
+    if named and (absent or passing != set(report.backends)):
+        return BAD_INPUT
+    return 0

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Mapping
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -17,7 +18,7 @@ from ..neurons import Estimate, Source
 from ..neurons.base import Decision
 from ..results.result import Answers, Result
 from .report import Comparison
-from .rule import Rule, phase_error
+from .rule import Rule, arrivals, phase_error
 
 #: Two positions are the same answer within this share of the space's width, along every axis.
 SAME_PLACE = 0.01
@@ -30,21 +31,28 @@ SAME_PHASE = np.pi / 8
 def compare(
     rule: Rule, result: Result, answer: Answers, inputs: Mapping[str, Complex]
 ) -> list[Comparison]:
-    due = _follow(rule, result, inputs)
+    """A comparison for each output, with the allowances added up along the algebra's run."""
+    taps = {name: output.tap for name, output in rule.network.outputs.items()}
+    following = _Following(rule, result, inputs)
+    rows = [
+        {tap.population: values[tap.population] for tap in taps.values()}
+        for values in unroll(rule.network, result.steps, following)
+    ]
     comparisons = []
-    for name, output in rule.network.outputs.items():
-        vectors, slack = due[output.tap.population].vectors, due[output.tap.population].slack
-        estimate = Estimate(output.tap.read(vectors), routed(slack, output.tap.index))
-        comparisons.append(_compare(rule, name, result, answer, estimate))
+    for name, tap in taps.items():
+        held = Estimate.stacked(row[tap.population] for row in rows)
+        expected = Estimate(tap.read(held.vectors), routed(held.slack, tap.index))
+        comparison = _compare(rule, name, result, answer, expected)
+        if comparison.differing_steps and not comparison.problem:
+            step = comparison.differing_steps[0] - 1
+            cause = (
+                following.close_call_before(tap.population, step)
+                or _close_reading(rule, name, result[name][step], answer[name][step])
+                or "through elements that the rule excuses"
+            )
+            comparison = replace(comparison, cause=cause)
+        comparisons.append(comparison)
     return comparisons
-
-
-def _follow(rule: Rule, result: Result, inputs: Mapping[str, Complex]) -> dict[str, Estimate]:
-    """The algebra's run, with the allowances added up along the way."""
-    names = {output.tap.population for output in rule.network.outputs.values()}
-    steps = unroll(rule.network, result.steps, _Following(rule, result, inputs))
-    rows = [{name: values[name] for name in names} for values in steps]
-    return {name: Estimate.stacked([row[name] for row in rows]) for name in names}
 
 
 class _Following:
@@ -53,6 +61,8 @@ class _Following:
     def __init__(self, rule: Rule, result: Result, inputs: Mapping[str, Complex]) -> None:
         self._rule, self._result, self._inputs = rule, result, inputs
         self.start, self.advance, self.read = rule.start, rule.advance, rule.read
+        #: For each step, the decisions that fell the other way, and by how little.
+        self._close_calls: dict[int, dict[str, str]] = {}
 
     def source(self, node: Node[Source], step: int) -> Estimate:
         rows = self._inputs.get(node.name)
@@ -66,20 +76,39 @@ class _Following:
             p.pre: Estimate.within(_forgiving(values[p.pre], recorded(p.pre)[step]), 0)
             for p in node.operands
         }
-        return self._rule.stored(self._rule.decision(node, forgiven, recorded(node.name)[step])[0])
+        choice, tie_break = self._rule.decision(node, forgiven, recorded(node.name)[step])
+        if tie_break:
+            scores = node.meaning.explain(arrivals(node, forgiven), choice)
+            self._close_calls.setdefault(step, {})[node.name] = scores
+        return self._rule.stored(choice)
+
+    def close_call_before(self, population: str, step: int) -> str | None:
+        """The most recent close call that can have reached the population by this step."""
+        upstream, pending = {population}, [population]
+        while pending:
+            presynaptic = {p.pre for p in self._rule.network.operands(pending.pop())} - upstream
+            upstream |= presynaptic
+            pending += presynaptic
+        for earlier in range(step, -1, -1):
+            for name, scores in self._close_calls.get(earlier, {}).items():
+                if name in upstream:
+                    return scores
+        return None
 
 
-def _forgiving(due: Estimate, found: Complex) -> Complex:
+def _forgiving(expected: Estimate, found: Complex) -> Complex:
     """The vectors to decide by. Excused elements count as found, unless they are the majority."""
-    few = due.excused.mean(axis=-1, keepdims=True) <= 0.5
-    return np.where(due.excused & few, found, due.vectors)
+    few = expected.excused.mean(axis=-1, keepdims=True) <= 0.5
+    return np.where(expected.excused & few, found, expected.vectors)
 
 
-def _compare(rule: Rule, name: str, result: Result, answer: Answers, due: Estimate) -> Comparison:
+def _compare(
+    rule: Rule, name: str, result: Result, answer: Answers, expected: Estimate
+) -> Comparison:
     found, exact = result[name], answer[name]
     decoder, distance = rule.network.outputs[name].decode, None
-    error, fair = phase_error(found, due.vectors), _forgiving(due, found)
-    astray = rule.breaks(error, due.slack).any(axis=1)
+    error, fair = phase_error(found, expected.vectors), _forgiving(expected, found)
+    off = rule.breaks(error, expected.slack).any(axis=1)
     if isinstance(decoder, Vocabulary):
         given, right = _symbols(result, name), _symbols(answer, name)
         different = np.array(given) != np.array(right)
@@ -97,20 +126,20 @@ def _compare(rule: Rule, name: str, result: Result, answer: Answers, due: Estima
     else:
         given, right = [], []
         # Where most elements are excused, only the vector as a whole can be judged.
-        loose = due.excused.mean(axis=1) > 0.5
-        wrong = loose & _unlike(found, due.vectors)
-        different = astray | wrong | _unlike(due.vectors, exact)
+        loose = expected.excused.mean(axis=1) > 0.5
+        wrong = loose & _unlike(found, expected.vectors)
+        different = off | wrong | _unlike(expected.vectors, exact)
 
-    problem, failing = None, wrong | astray
+    problem, failing = None, wrong | off
     if failing.any():
-        step = int((wrong if wrong.any() else astray).argmax())
+        step = int((wrong if wrong.any() else off).argmax())
         if wrong.any() and right:
             problem = f"in step {step + 1} it gives {given[step]}, not {right[step]}"
         else:
-            fit = _fit(found, due.vectors)[step]
+            fit = _fit(found, expected.vectors)[step]
             problem = f"in step {step + 1} its similarity to the algebra's answer is {fit:.4f}"
-    held = ~due.excused & np.isfinite(error) & (due.vectors != 0)
-    offsets = np.angle(found * due.vectors.conj())[held]
+    held = ~expected.excused & np.isfinite(error) & (expected.vectors != 0)
+    offsets = np.angle(found * expected.vectors.conj())[held]
     return Comparison(
         output=name,
         similarity=float(_fit(found, exact).min()),
@@ -121,28 +150,43 @@ def _compare(rule: Rule, name: str, result: Result, answer: Answers, due: Estima
     )
 
 
-def _fit(found: Complex, due: Complex) -> Floats:
+def _close_reading(rule: Rule, name: str, found: Complex, exact: Complex) -> str | None:
+    """The scores of two readings of one step's output, if the algebra has them nearly level."""
+    decoder, both = rule.network.outputs[name].decode, np.array([found, exact])
+    if decoder is None or not both.any(axis=1).all():
+        return None
+    if isinstance(decoder, Vocabulary):
+        rival, readings = "word", decoder.vectors[algebra.scores(both, decoder.vectors).argmax(1)]
+    else:
+        rival, readings = "peak", decoder.encode(_points(decoder, both))
+    score, best = algebra.scores(exact, readings)
+    if best - score > rule.margin:
+        return None
+    return f"{score:.3f} against a rival {rival}'s {best:.3f}"
+
+
+def _fit(found: Complex, expected: Complex) -> Floats:
     """The similarity in each step, over the elements that fire in either. Silences agree fully."""
-    firing = np.count_nonzero((found != 0) | (due != 0), axis=1)
-    return np.where(firing, (found * due.conj()).real.sum(axis=1) / np.maximum(firing, 1), 1.0)
+    firing = np.count_nonzero((found != 0) | (expected != 0), axis=1)
+    return np.where(firing, (found * expected.conj()).real.sum(axis=1) / np.maximum(firing, 1), 1.0)
 
 
-def _unlike(found: Complex, due: Complex) -> Bools:
+def _unlike(found: Complex, expected: Complex) -> Bools:
     """Elements are counted, so that the few which jump at a cut cannot outweigh the rest."""
-    far = np.count_nonzero(phase_error(found, due) > SAME_PHASE, axis=1)
-    return np.asarray(2 * far > np.count_nonzero((found != 0) | (due != 0), axis=1))
+    far = np.count_nonzero(phase_error(found, expected) > SAME_PHASE, axis=1)
+    return np.asarray(2 * far > np.count_nonzero((found != 0) | (expected != 0), axis=1))
 
 
 def _symbols(answers: Answers, name: str) -> list[str]:
     return [symbol or "silence" for symbol in answers.symbols(name)]
 
 
-def _other_word(words: Vocabulary, found: Complex, due: Complex, margin: float) -> Bools:
+def _other_word(words: Vocabulary, found: Complex, expected: Complex, margin: float) -> Bools:
     """The steps in which `found` reads as a word that is not within the margin of the best."""
-    scores = algebra.scores(due, words.vectors)
+    scores = algebra.scores(expected, words.vectors)
     chosen = algebra.scores(found, words.vectors).argmax(axis=1)
     behind = scores.max(axis=1) - scores[np.arange(len(scores)), chosen] > margin
-    return np.asarray(behind | (found.any(axis=1) != due.any(axis=1)))
+    return np.asarray(behind | (found.any(axis=1) != expected.any(axis=1)))
 
 
 def _points(space: Space, vectors: Complex) -> Floats:
@@ -158,9 +202,11 @@ def _apart(space: Space, points: Floats, places: Floats) -> Bools:
     return np.asarray((far | (np.isnan(points) != np.isnan(places))).any(axis=1))
 
 
-def _rival_peak(space: Space, points: Floats, places: Floats, due: Complex, margin: float) -> Bools:
+def _rival_peak(
+    space: Space, points: Floats, places: Floats, expected: Complex, margin: float
+) -> Bools:
     """The steps in which `points` lies on another peak, within the margin of the highest."""
     here, there = (space.encode(np.nan_to_num(each)) for each in (points, places))
-    level = algebra.similarity(due, there) - algebra.similarity(due, here) <= margin
+    level = algebra.similarity(expected, there) - algebra.similarity(expected, here) <= margin
     both_fire = ~np.isnan(points + places).any(axis=1)
     return np.asarray(level & both_fire & (algebra.similarity(here, there) < SAME_PEAK))

@@ -9,16 +9,7 @@ from dataclasses import replace
 from typing import TYPE_CHECKING, Any
 
 from .._common import scalars
-from .._common.errors import (
-    FHRRError,
-    FHRRWarning,
-    InvalidValueError,
-    NotExecutedError,
-    NotInstalledError,
-    UnsupportedError,
-    brief,
-    unknown_name,
-)
+from .._common.errors import FHRRError, FHRRWarning, InvalidValueError, brief, unknown_name
 from ..backend import Backend
 from ..backend.discovery import as_backend, backend_names, require_ready
 from ..backend.programs import in_known_types
@@ -27,6 +18,8 @@ from ..results.evaluation import evaluate
 from ..results.result import Answers, Result
 from ..results.running import prepare, require_callable
 from .answers import compare
+from .breakdowns import backend_breakdown, breakdown
+from .decompositions import unfaithful_decomposition
 from .populations import audit
 from .report import Outcome, Report, Verdict
 from .rule import Rule
@@ -37,13 +30,7 @@ if TYPE_CHECKING:
     Backends = str | Backend | Iterable[str | Backend] | None
 
 Progress = Callable[[float], None]
-
-_OUTCOMES = {
-    NotInstalledError: Outcome.NOT_INSTALLED,
-    NotExecutedError: Outcome.NOT_EXECUTED,
-    UnsupportedError: Outcome.UNSUPPORTED,
-    InvalidValueError: Outcome.UNSUPPORTED,  # the inputs are checked beforehand, so it is a limit
-}
+Trial = Callable[[Backend, Progress | None], Verdict]
 
 
 def check(
@@ -56,8 +43,8 @@ def check(
 ) -> Report:
     """Does the network give the algebra's answers there? If not, which node departs first?
 
-    `backend` is a name, a backend, or several of either; by default, all that are registered.
-    The report has a verdict for each, and is true if all passed.
+    `backend` is a name, a backend, or several of either; by default, all that are registered
+    and drive no hardware. The report has a verdict for each, and is true if all passed.
     """
     answer = evaluate(network, inputs, steps=steps)
 
@@ -71,12 +58,16 @@ def check(
 
 
 def survey(
-    trials: Mapping[str, Callable[[Backend, Progress | None], Verdict]],
+    trials: Mapping[str, Trial],
     backends: Backends,
     progress: Progress | None,
 ) -> Report:
     """Every trial on every backend. One that breaks down does not stop the others."""
     require_callable(progress)
+    left_out = []
+    if backends is None:
+        left_out = [name for name in backend_names() if _drives_hardware(name)]
+        backends = [name for name in backend_names() if name not in left_out]
     chosen = _labelled(backends)
     verdicts: list[Verdict] = []
     facts: dict[str, dict[str, Any]] = {}
@@ -90,17 +81,11 @@ def survey(
         for case, trial in trials.items():
             with warnings.catch_warnings(record=True) as caught:
                 warnings.simplefilter("always", FHRRWarning)
-                try:
-                    backend = as_backend(wanted)
-                    facts[label] = _declared(backend)
-                    require_ready(backend)
-                    verdict = trial(backend, progress and advance)
-                except Exception as error:
-                    verdict = _breakdown(error)
+                verdict = _attempt(trial, wanted, facts[label], progress and advance)
             said = tuple(dict.fromkeys(str(each.message) for each in caught))
             verdicts.append(replace(verdict, case=case, backend=label, warnings=said))
             advance(0)
-    return Report(tuple(verdicts), facts)
+    return Report(tuple(verdicts), facts, tuple(left_out))
 
 
 def judge(answer: Answers, backend: Backend, result: Result) -> Verdict:
@@ -110,7 +95,11 @@ def judge(answer: Answers, backend: Backend, result: Result) -> Verdict:
     populations, outputs = audit(rule, result, inputs), compare(rule, result, answer, inputs)
     verdict = Verdict("", "", Outcome.PASSED, None, answer.steps, populations, outputs)
 
-    reasons = [f"The backend reported faults: {'; '.join(result.faults)}"] * bool(result.faults)
+    reasons = []
+    if fault := unfaithful_decomposition(answer.network, rule.network, inputs, answer.steps):
+        reasons.append(fault)
+    if result.faults:
+        reasons.append(f"The backend reported faults: {'; '.join(map(str, result.faults))}")
     if (first := verdict.departure) is not None:
         reasons.append(f"{first.node!r} ({first.neuron}) departs first: {first.problem}")
     wrong = next((output for output in outputs if output.problem), None)
@@ -125,10 +114,20 @@ def judge(answer: Answers, backend: Backend, result: Result) -> Verdict:
     return replace(verdict, outcome=Outcome.FAILED, reason=". ".join(reasons), rounding=rounding)
 
 
-def _breakdown(error: Exception) -> Verdict:
-    outcome = next((o for kind, o in _OUTCOMES.items() if isinstance(error, kind)), Outcome.FAILED)
-    reason = str(error) if isinstance(error, FHRRError) else f"The backend raised {error!r}."
-    return Verdict("", "", outcome, reason)
+def _attempt(
+    trial: Trial, wanted: str | Backend, facts: dict[str, Any], progress: Progress | None
+) -> Verdict:
+    """The verdict of a trial, whatever it raises. `facts` gets what the backend declares."""
+    try:
+        backend = as_backend(wanted)
+        facts.update(_declared(backend))
+        require_ready(backend)
+    except Exception as error:
+        return backend_breakdown(error)
+    try:
+        return trial(backend, progress)
+    except Exception as error:
+        return breakdown(error)
 
 
 def _declared(backend: Backend) -> dict[str, Any]:
@@ -145,11 +144,16 @@ def _declared(backend: Backend) -> dict[str, Any]:
         raise FHRRError(f"The backend cannot be judged. {error}") from None
 
 
-def _labelled(backends: Backends) -> dict[str, str | Backend]:
+def _drives_hardware(name: str) -> bool:
+    try:
+        return as_backend(name).drives_hardware
+    except Exception:  # it cannot run either, and its verdicts will say why
+        return False
+
+
+def _labelled(backends: str | Backend | Iterable[str | Backend]) -> dict[str, str | Backend]:
     """By name. A second backend of one name, with other options, is `name (2)`."""
     known = backend_names()
-    if backends is None:
-        backends = known
     if isinstance(backends, str) or not isinstance(backends, Iterable):
         backends = [backends]
     listed = list(backends)

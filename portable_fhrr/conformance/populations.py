@@ -19,7 +19,11 @@ from ..neurons.base import Decision
 from ..neurons.tolerance import ROUND_OFF
 from ..results.result import Result
 from .report import Finding
-from .rule import Rule, phase_error
+from .rule import Rule, arrivals, phase_error
+from .units import error_in_words
+
+#: A message names a word if a vector has this share of that word's full score. No verdict uses it.
+_WHOLE_WORD = 0.9
 
 
 def audit(rule: Rule, result: Result, inputs: Mapping[str, Complex]) -> list[Finding]:
@@ -65,10 +69,10 @@ class _Firing:
         """The cells that are neither silent nor fire exactly once in each cycle."""
         return np.asarray(self.counts.any(axis=2) & (self.counts != 1).any(axis=2))
 
-    def error(self, due: Complex) -> Floats:
+    def error(self, expected: Complex) -> Floats:
         """For each step and cell, that of its worst spike."""
-        worst = np.where(self.counts.any(axis=2) | (due == 0), 0, np.inf)
-        np.maximum.at(worst, self.places, phase_error(self.phasors, due[self.places]))
+        worst = np.where(self.counts.any(axis=2) | (expected == 0), 0, np.inf)
+        np.maximum.at(worst, self.places, phase_error(self.phasors, expected[self.places]))
         return worst
 
     def bias(self, expected: Estimate) -> float:
@@ -77,10 +81,10 @@ class _Firing:
         offsets = np.angle(self.phasors * expected.vectors[self.places].conj())[held]
         return float(offsets.mean()) if len(offsets) else 0.0
 
-    def as_estimate(self, decoded: Complex, step: float) -> Estimate:
-        """A listener may have used any of these spikes, so it is not blamed for their spread."""
+    def as_estimate(self, decoded: Complex, resolution: float) -> Estimate:
+        """A postsynaptic cell may have used any of the spikes, so it is allowed their spread."""
         spread = self.error(decoded)
-        slack = np.where(spread < ROUND_OFF * step, 0, spread)
+        slack = np.where(spread < ROUND_OFF * resolution, 0, spread)
         return Estimate(decoded, np.where(self.irregular, np.inf, slack))
 
 
@@ -91,13 +95,13 @@ def _finding(
     recorded: Mapping[str, Estimate],
     inputs: Mapping[str, Complex],
 ) -> Finding:
-    neuron = rule.network.populations[name].neuron
-    due, tie_breaks = _due(rule, name, recorded, inputs)
-    error = firing.error(due.vectors)
-    off = rule.breaks(error, due.slack)
-    wrong = off | (firing.irregular & ~due.excused)
+    neuron, node = rule.network.populations[name].neuron, node_of(rule.network, name)
+    expected, tie_breaks = expectation(rule, name, recorded, inputs)
+    error = firing.error(expected.vectors)
+    off = rule.breaks(error, expected.slack)
+    wrong = off | (firing.irregular & ~expected.excused)
     # The element to report is the one that uses most of its allowance, in the first bad step.
-    share = np.where(due.excused, -1, error / due.slack.clip(rule.resolution / 2, np.pi))
+    share = np.where(expected.excused, -1, error / expected.slack.clip(rule.resolution / 2, np.pi))
     if wrong.any():
         step = int(wrong.any(axis=1).argmax())
         cell = int(np.where(wrong[step], share[step], -1).argmax())
@@ -106,34 +110,35 @@ def _finding(
 
     problem = None
     if wrong.any():
-        found = recorded[name].vectors[step]
-        symptom = _wrong_word(rule, name, found, due.vectors[step]) or _symptom(
-            rule, cell, error[step, cell], due.slack[step, cell], firing.counts[step, cell]
+        involved = [name, *(projection.pre for projection in node.operands)]
+        values = {each: recorded[each].in_step(step) for each in involved}
+        symptom = _wrong_word(rule.network, node, values, expected.vectors[step]) or _symptom(
+            rule, cell, error[step, cell], expected.slack[step, cell], firing.counts[step, cell]
         )
         problem = f"in step {step + 1}, {symptom} ({wrong.sum():,} of {wrong.size:,} depart)"
     elif len(firing.outside.times):
         cells, times = firing.outside
         problem = f"element {cells[0]} has a spike at {times[0]:g} ms, outside the run"
-    about_phase = off[step, cell] if problem else not due.excused[step, cell]
+    about_phase = off[step, cell] if problem else not expected.excused[step, cell]
     measured = about_phase and np.isfinite(error[step, cell])
     return Finding(
         node=name,
         neuron=neuron.kind,
         elements=wrong.size,
-        excused=int((due.excused | tie_breaks[:, np.newaxis]).sum()),
+        excused=int((expected.excused | tie_breaks[:, np.newaxis]).sum()),
         error=float(error[step, cell]) if measured else None,
-        allowance=float(due.slack[step, cell]) if measured else None,
+        allowance=float(expected.slack[step, cell]) if measured else None,
         problem=problem,
-        bias=firing.bias(due),
+        bias=firing.bias(expected),
         is_source=isinstance(neuron, neurons.Source),
-        is_decision=isinstance(node_of(rule.network, name).meaning, Decision),
+        is_decision=isinstance(node.meaning, Decision),
     )
 
 
-def _due(
+def expectation(
     rule: Rule, name: str, recorded: Mapping[str, Estimate], inputs: Mapping[str, Complex]
 ) -> tuple[Estimate, Bools]:
-    """What the population should hold, and the steps in which a clean-up broke a near tie."""
+    """What the population should hold, and the steps in which a decision broke a near tie."""
     node: Node[Any] = node_of(rule.network, name)
     found = recorded[name].vectors
     tie_breaks = np.zeros(len(found), bool)
@@ -144,7 +149,9 @@ def _due(
     match node.meaning:
         case neurons.Source():
             given = rule.source(node, inputs.get(name))
-            return (given if name in inputs else Estimate.stacked([given] * len(found))), tie_breaks
+            if name not in inputs:
+                given = Estimate.stacked(given for _ in found)
+            return given, tie_breaks
         case Decision():
             words = np.empty_like(found)
             for step in range(len(found)):
@@ -172,32 +179,39 @@ def _symptom(rule: Rule, cell: int, error: float, slack: float, counts: Ints) ->
     if np.isinf(error):
         return f"element {cell} fires, but should be silent"
     if rule.breaks(np.array(error), np.array(slack)):
-        return (
-            f"element {cell} is {error:.3g} rad off, which is {error / rule.resolution:.3g} "
-            f"time steps where {slack / rule.resolution:.3g} is allowed"
-        )
+        return f"element {cell} is {error_in_words(error, slack, rule.resolution)}"
     return f"element {cell} fires {counts[counts != 1][0]} times in a cycle, not once"
 
 
-def _wrong_word(rule: Rule, name: str, found: Complex, due: Complex) -> str | None:
-    """What to say of a clean-up that gave a whole word or silence, but the wrong one."""
-    network = rule.network
-    meaning = node_of(network, name).meaning
-    if not isinstance(meaning, Decision):
+def _wrong_word(
+    network: Network, node: Node[Any], values: Mapping[str, Estimate], expected: Complex
+) -> str | None:
+    """What to say of a decision that gave a whole word or silence, but the wrong one."""
+    if not isinstance(node.meaning, Decision):
         return None
-    words = meaning.choices()
-    given, right = (_word(network, words, vector) for vector in (found, due))
-    return f"it gives {given}, not {right}" if given and given != right else None
+    words = node.meaning.choices()
+    given = _whole_word(words, values[node.name].vectors)
+    if given is None or np.array_equal(given, expected):
+        return None
+    return (
+        f"it gives {_name_of(network, words, given)}, not {_name_of(network, words, expected)}: "
+        f"{node.meaning.explain(arrivals(node, values), given)}"
+    )
 
 
-def _word(network: Network, words: Complex, vector: Complex) -> str | None:
+def _whole_word(words: Complex, vector: Complex) -> Complex | None:
+    """The word or the silence that the vector is, or None if it is neither."""
     if not vector.any():
-        return "silence"
+        return vector
     scores = algebra.scores(vector, words)
-    best = int(scores.argmax())
-    if scores[best] < 0.9 * np.mean(words[best] != 0):
-        return None
-    for name, word in (network.vocabulary or {}).items():
-        if word.shape == vector.shape and np.allclose(word, words[best]):
+    best: Complex = words[scores.argmax()]
+    return best if scores.max() >= _WHOLE_WORD * np.mean(best != 0) else None
+
+
+def _name_of(network: Network, words: Complex, word: Complex) -> str:
+    if not word.any():
+        return "silence"
+    for name, vector in (network.vocabulary or {}).items():
+        if vector.shape == word.shape and np.allclose(vector, word):
             return name
-    return f"word {best}"
+    return f"word {np.linalg.norm(words - word, axis=1).argmin()}"

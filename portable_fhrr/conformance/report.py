@@ -4,11 +4,14 @@ from __future__ import annotations
 
 import copy
 import platform
-from collections.abc import Iterator, Mapping, Sequence
+from collections import Counter
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import asdict, dataclass, replace
 from enum import StrEnum
 from importlib import metadata
 from typing import Any, Self
+
+from .units import error_over_allowance, shown_resolution
 
 
 class Outcome(StrEnum):
@@ -18,6 +21,8 @@ class Outcome(StrEnum):
     TOO_COARSE = "too coarse for this model"
     NOT_INSTALLED = "not installed"
     NOT_EXECUTED = "mapped, not executed"
+    #: The checker, or a neuron type's own code, broke down.
+    NOT_JUDGED = "not judged"
 
 
 @dataclass(frozen=True)
@@ -53,7 +58,8 @@ class Comparison:
 
     `similarity` is the lowest of any step, `distance` the largest between decoded positions and
     `bias` the mean signed error in radians. `differing_steps`, counted from 1, are those with
-    another decoded answer. `problem` is None if the rule allows them all.
+    another decoded answer. `problem` is None if the rule allows them all, and `cause` then says
+    why the first of them differs.
     """
 
     output: str
@@ -62,6 +68,7 @@ class Comparison:
     bias: float
     differing_steps: tuple[int, ...]
     problem: str | None
+    cause: str | None = None
 
 
 @dataclass(frozen=True)
@@ -103,6 +110,19 @@ class Verdict:
         return any(output.differing_steps for output in self.outputs)
 
     @property
+    def difference(self) -> str | None:
+        """How many steps have another answer than the algebra's, and why the rule allows it."""
+        differing = [output for output in self.outputs if output.differing_steps]
+        if not differing:
+            return None
+        count = len({step for output in differing for step in output.differing_steps})
+        steps, verb = "step" if self.steps == 1 else "steps", "differs" if count == 1 else "differ"
+        text = f"{count:,} of {self.steps:,} {steps} {verb}"
+        cause = min(differing, key=lambda output: output.differing_steps[0]).cause
+        allowed = not any(output.problem for output in self.outputs)
+        return f"{text}, {cause}" if cause and allowed else text
+
+    @property
     def similarity(self) -> float | None:
         """The lowest of any output and step, to the algebra's answer."""
         return min((output.similarity for output in self.outputs), default=None)
@@ -111,8 +131,9 @@ class Verdict:
         return self.passed
 
     def __repr__(self) -> str:
-        reason = f": {self.reason}" if self.reason else ""
-        return f"<{self.case} on {self.backend}: {self.outcome}{reason}>"
+        detail = self.reason or self.difference
+        outcome = f"{self.outcome}: {detail}" if detail else self.outcome
+        return f"<{self.case} on {self.backend}: {outcome}>"
 
     def as_json(self) -> dict[str, Any]:
         departure, worst = self.departure, self.worst
@@ -121,6 +142,7 @@ class Verdict:
             "worst": worst and asdict(worst),
             "excused": self.excused,
             "answers_differ": self.answers_differ,
+            "difference": self.difference,
             "similarity": self.similarity,
         }
 
@@ -131,6 +153,8 @@ class Report:
 
     verdicts: Sequence[Verdict]
     backends: Mapping[str, Mapping[str, Any]]
+    #: The backends that were not tried, since they drive hardware and were not named.
+    left_out: Sequence[str] = ()
 
     @property
     def passed(self) -> bool:
@@ -146,7 +170,11 @@ class Report:
         return iter(self.verdicts)
 
     def __repr__(self) -> str:
-        return "\n".join(map(repr, self.verdicts))
+        notes = [
+            f"<{name} was left out, since it drives hardware. Pass backend={name!r} to run it.>"
+            for name in self.left_out
+        ]
+        return "\n".join([*map(repr, self.verdicts), *notes])
 
     def as_json(self) -> dict[str, Any]:
         versions = {name: metadata.version(name) for name in ("portable-fhrr", "numpy", "nir")}
@@ -154,14 +182,31 @@ class Report:
             "passed": self.passed,
             "versions": versions | {"python": platform.python_version()},
             "backends": {name: copy.deepcopy(dict(facts)) for name, facts in self.backends.items()},
+            "left_out": list(self.left_out),
             "verdicts": [verdict.as_json() for verdict in self.verdicts],
         }
 
 
-def error_in_steps(report: Report, verdict: Verdict) -> str:
+def shown_error(report: Report, verdict: Verdict) -> str:
     """The error of the first node that departs, or else the worst, over its allowance."""
     finding = verdict.departure or verdict.worst
     if finding is None or finding.error is None or finding.allowance is None:
         return "-"
-    step = report.backends[verdict.backend]["resolution"]
-    return f"{finding.error / step:.2f}/{finding.allowance / step:.3g}"
+    resolution = report.backends[verdict.backend]["resolution"]
+    return error_over_allowance(finding.error, finding.allowance, resolution)
+
+
+def tolerance_rows(report: Report, backends: Iterable[str]) -> list[list[str]]:
+    """Two rows of a table, for what these backends declare: their resolution and their margin."""
+    resolutions, margins = ["resolution"], ["margin"]
+    for name in backends:
+        resolution, margin = (report.backends[name][key] for key in ("resolution", "margin"))
+        resolutions.append("-" if resolution is None else shown_resolution(resolution))
+        margins.append("-" if margin is None else f"{margin:.3g}")
+    return [resolutions, margins]
+
+
+def tally(verdicts: Iterable[Verdict]) -> str:
+    """How many have each outcome."""
+    counts = Counter(verdict.outcome for verdict in verdicts)
+    return "; ".join(f"{counts[outcome]} {outcome}" for outcome in Outcome if counts[outcome])

@@ -7,12 +7,14 @@ inputs, and along the algebra's own run.
 from __future__ import annotations
 
 from collections.abc import Mapping
+from contextlib import suppress
 from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 
 from .._common.arrays import Bools, Complex, Floats
+from .._common.errors import InvalidValueError, brief
 from ..graph import Network, Projection, routed
 from ..graph.nodes import Node
 from ..neurons import Estimate, Operation, Source, Stateful
@@ -47,7 +49,7 @@ class Rule:
     def operation(self, node: Node[Operation], known: Mapping[str, Estimate]) -> Estimate:
         inputs = arrivals(node, known)
         vectors = node.meaning.compute(_vectors(inputs), node.total_weight)
-        return _estimate(vectors, node.meaning.allowance(inputs, self.resolution))
+        return _estimate(node, vectors, node.meaning.allowance(inputs, self.resolution))
 
     def decision(
         self, node: Node[Decision], known: Mapping[str, Estimate], found: Complex
@@ -71,11 +73,11 @@ class Rule:
     ) -> Estimate:
         inputs = arrivals(node, values)
         advanced = node.meaning.advance(memory.vectors, _vectors(inputs))
-        return _estimate(advanced, node.meaning.allowance(memory, inputs, self.resolution))
+        return _estimate(node, advanced, node.meaning.allowance(memory, inputs, self.resolution))
 
     def read(self, node: Node[Stateful], memory: Estimate) -> Estimate:
         vectors = node.meaning.read(memory.vectors)
-        return _estimate(vectors, node.meaning.read_allowance(memory, self.resolution))
+        return _estimate(node, vectors, node.meaning.read_allowance(memory, self.resolution))
 
 
 def arrivals(node: Node[Any], known: Mapping[str, Estimate]) -> dict[str, Estimate]:
@@ -107,9 +109,17 @@ def _weighted(projection: Projection, sent: Estimate) -> WeightedSum:
     )
 
 
-def _estimate(vectors: Complex, slack: Floats) -> Estimate:
+def _estimate(node: Node[Any], vectors: Complex, slack: Floats) -> Estimate:
     """A type may give one allowance for all its cells."""
-    return Estimate(np.asarray(vectors, complex), np.broadcast_to(slack, np.shape(vectors)))
+    # No error is greater than NaN, so that would let any backend pass.
+    with suppress(TypeError, ValueError):
+        allowance = np.broadcast_to(np.asarray(slack, float), np.shape(vectors))
+        if (allowance >= 0).all():
+            return Estimate(np.asarray(vectors, complex), allowance)
+    raise InvalidValueError(
+        f"{node.name!r}: the type {node.meaning.kind!r} gave the allowance {brief(slack)}. It must "
+        "give radians from 0 to infinity, for each cell or for all."
+    )
 
 
 def _vectors(inputs: Mapping[str, Estimate]) -> dict[str, Complex]:

@@ -1,4 +1,5 @@
 import json
+import re
 
 import numpy as np
 import pytest
@@ -12,12 +13,12 @@ from portable_fhrr.backend import (
     Status,
     UnsupportedError,
 )
-from portable_fhrr.conformance import Outcome, cases, random_network, run_suite
+from portable_fhrr.conformance import Case, Outcome, cases, random_network, run_suite
 from portable_fhrr_models import stopwatch
 
 
 def delaying(population, cycles):
-    """A backend in which one population fires late, and those that hear it react."""
+    """A backend in which one population fires late, and its postsynaptic cells react."""
 
     def intercept(name, cycle, phases):
         return (phases + cycles) % 1 if name == population else phases
@@ -38,7 +39,7 @@ class Broken(Backend):
         raise self.error
 
 
-def test_a_sound_backend_passes_with_the_inputs_given():
+def test_a_correct_backend_passes_with_the_inputs_given():
     report = pf.check(stopwatch.build(), {"state": ["C", "T"], "action": "S"}, "reference")
     (verdict,) = report
     assert report
@@ -49,8 +50,8 @@ def test_a_sound_backend_passes_with_the_inputs_given():
 @pytest.mark.parametrize(("cycles", "differ"), [(0.01, False), (0.5, True)])
 def test_it_names_the_node_the_error_and_whether_the_answers_differ(cycles, differ):
     report = pf.check(stopwatch.build(), backend=["reference", delaying("bind#1", cycles)])
-    sound, late = report
-    assert (bool(report), sound.passed, late.passed) == (False, True, False)
+    correct, late = report
+    assert (bool(report), correct.passed, late.passed) == (False, True, False)
     assert late.backend == "reference (2)"
     assert [finding.node for finding in late.populations if finding.problem] == ["bind#1"]
     assert late.departure.error == pytest.approx(2 * np.pi * cycles)
@@ -90,7 +91,7 @@ def test_it_says_when_rounding_alone_changes_the_answer(spoiled, decoded):
     line = pf.Space.random(16, (-1, 1), seed=1)
     net = pf.Network(16)
     held = net.state("held", line.encode(0))
-    net.update(held, held * line.encode(0.009))  # under half a time step, so it never moves
+    net.update(held, held * line.encode(0.009))  # under half a tick, so it never moves
     net.output("place", held, decode=line if decoded else None)
     assert pf.check(net, backend="reference", steps=60)
     (verdict,) = pf.check(net, backend=spoiled("rounded"), steps=60)
@@ -139,9 +140,10 @@ def test_an_answer_that_turns_on_an_element_at_the_cut_passes_and_is_reported(sp
 )
 def test_outcomes_stay_distinct_and_do_not_stop_other_backends(backend, outcome, reason):
     backends = [backend, "reference"]
-    for report in pf.check(stopwatch.build(), None, backends), run_suite(backends, cases("source")):
-        broken, sound = report
-        assert (broken.outcome, sound.outcome, bool(report)) == (outcome, Outcome.PASSED, False)
+    optional = Case("mine", stopwatch.build)
+    for report in pf.check(stopwatch.build(), None, backends), run_suite(backends, optional):
+        broken, correct = report
+        assert (broken.outcome, correct.outcome, bool(report)) == (outcome, Outcome.PASSED, False)
         assert reason in broken.reason
         assert json.loads(json.dumps(report.as_json()))["verdicts"][0]["outcome"] == outcome
 
@@ -167,9 +169,7 @@ def test_bad_input_is_an_error_and_not_a_verdict(arguments, message):
         pf.check(stopwatch.build(), **arguments)
 
 
-@pytest.mark.parametrize(
-    "command", [("check", "stopwatch"), ("conformance", "--case", "source", "--case", "burst")]
-)
+@pytest.mark.parametrize("command", [("check", "stopwatch"), ("conformance", "--case", "burst")])
 @pytest.mark.parametrize(
     ("broken", "named", "unnamed"),
     [
@@ -189,9 +189,9 @@ def test_exit_status(cli, monkeypatch, command, broken, named, unnamed):
 
 
 def test_the_check_command_names_the_first_node(cli):
-    sound = cli("check", "stopwatch", "--backend", "reference", "--input", "action=S")
-    assert sound.status == 0
-    assert "the same; similarity 1.0000" in sound.out
+    correct = cli("check", "stopwatch", "--backend", "reference", "--input", "action=S")
+    assert correct.status == 0
+    assert "the same; similarity 1.0000" in correct.out
     noisy = ("check", "stopwatch", "--backend", "reference", "--option", "jitter=0.001")
     assert "'state' (input) departs first" in cli(*noisy).out
     failed = cli(*noisy, "--json")
@@ -204,9 +204,9 @@ def test_the_conformance_command_prints_a_matrix_or_json_with_versions(cli):
     command = ("conformance", "--backend", "reference", "--case", "bind")
     matrix, report = cli(*command), json.loads(cli(*command, "--full", "--json").out)
     assert matrix.status == 0
-    assert ["bind/awkward", "passed", "0.00/1"] in [row.split() for row in matrix.out.splitlines()]
-    assert "reference: 2 passed" in matrix.out
-    assert len(report["verdicts"]) == 3
+    assert re.search(r"bind/awkward +passed \S+/1e-06 rad", matrix.out)
+    assert f"reference: {len(cases('bind', extensions=True))} passed" in matrix.out
+    assert len(report["verdicts"]) == len(cases("bind", full=True, extensions=True))
     assert report["backends"]["reference"]["versions"] == {"numpy": np.__version__}
     assert "portable-fhrr" in report["versions"]
 
