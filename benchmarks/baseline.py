@@ -5,7 +5,7 @@ import time
 import brian2 as b2
 import numpy as np
 
-from portable_fhrr._common.arrays import Complex
+from portable_fhrr.backend import Complex
 
 PERIOD = 100 * b2.ms
 STEP = 0.1 * b2.ms
@@ -32,7 +32,7 @@ first_in = cycle + 1
 # Times the interval from b's spike to a's, and fires that long into each cycle.
 SUBTRACTION = """
 dsince/dt = 1 / PERIOD : 1
-due : 1
+interval : 1
 fired_in : integer
 """
 
@@ -56,7 +56,7 @@ def bind_then_unbind(a: Complex, b: Complex, cycles: int) -> tuple[float, Comple
     unbound = b2.NeuronGroup(
         len(a),
         SUBTRACTION + CLOCK,
-        threshold="phase >= due and fired_in <= cycle",
+        threshold="phase >= interval and fired_in <= cycle",
         reset="fired_in = cycle + 1",
         method="euler",
         name="unbound",
@@ -65,7 +65,7 @@ def bind_then_unbind(a: Complex, b: Complex, cycles: int) -> tuple[float, Comple
         (first, bound, SUM_ON_SPIKE),
         (second, bound, SUM_ON_SPIKE),
         (second, unbound, "since = 0"),
-        (bound, unbound, "due = since"),
+        (bound, unbound, "interval = since"),
     ]
     synapses = [
         b2.Synapses(pre, post, on_pre=rule, name=f"synapses{number}")

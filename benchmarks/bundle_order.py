@@ -61,7 +61,7 @@ def errors(shape, pairs, dimensions, words=WORDS, queries=QUERIES):
 
 
 def capacity(shape, dimensions):
-    """The most pairs of which 99 in 100 come back."""
+    """The largest number of pairs of which 99 in 100 come back."""
     counts = range(1, dimensions // 12)
     return bisect_left(counts, True, key=lambda pairs: errors(shape, pairs, dimensions) > 0.01)
 

@@ -29,7 +29,7 @@ def time_ratio(large: Callable[[], object], small: Callable[[], object], rounds:
 
 
 def peak_bytes(work: Callable[[], object]) -> int:
-    """The most memory that Python and NumPy held for the work at any moment."""
+    """The peak of the memory that Python and NumPy held for the work."""
     gc.collect()
     tracemalloc.start()
     try:

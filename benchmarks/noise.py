@@ -9,7 +9,7 @@ import portable_fhrr as pf
 from portable_fhrr_models import stopwatch
 
 SEEDS = 40
-DUE = [after for _, _, after in stopwatch.TRANSITIONS]
+EXPECTED = [after for _, _, after in stopwatch.TRANSITIONS]
 SWEEPS = {
     "jitter": ("jitter (cycles, standard deviation)", [0, 0.01, 0.02, 0.04, 0.06, 0.08, 0.1]),
     "loss": ("spikes lost", [0, 0.02, 0.05, 0.1, 0.15, 0.2, 0.3]),
@@ -24,7 +24,7 @@ def accuracy(dimensions: int, seeds: int = SEEDS, **noise: float) -> float:
     for seed in range(seeds):
         backend = pf.get_backend("reference", seed=seed, **noise)
         symbols = pf.run(stopwatch.build(dimensions, seed), backend=backend).symbols("next")
-        right += [found == due for found, due in zip(symbols, DUE, strict=True)]
+        right += [found == wanted for found, wanted in zip(symbols, EXPECTED, strict=True)]
     return float(np.mean(right))
 
 

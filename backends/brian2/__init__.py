@@ -9,11 +9,11 @@ import numpy as np
 
 from portable_fhrr.backend import Job, Status
 
-from ..process.scripted import Simulator, simulator_status, write_requirements
-from ..stock.program import StockBackend, StockProgram
+from ..process import Simulator, simulator_status, write_requirements
+from ..pynn.program import StockBackend, StockProgram
 
 if TYPE_CHECKING:
-    from portable_fhrr.graph.network import Network
+    from portable_fhrr.graph import Network
 
 __all__ = ["Brian2"]
 

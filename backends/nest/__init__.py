@@ -7,11 +7,11 @@ from typing import TYPE_CHECKING
 
 from portable_fhrr.backend import Status
 
-from ..process.scripted import Simulator, simulator_status
-from ..stock.program import StockBackend, StockProgram
+from ..process import Simulator, simulator_status
+from ..pynn.program import StockBackend, StockProgram
 
 if TYPE_CHECKING:
-    from portable_fhrr.graph.network import Network
+    from portable_fhrr.graph import Network
 
 __all__ = ["Nest"]
 

@@ -16,23 +16,33 @@ from typing import Any
 import numpy as np
 from platformdirs import user_cache_path
 
-from portable_fhrr._common import launchers
-from portable_fhrr._common.errors import InvalidValueError, brief
-from portable_fhrr.backend import Backend, Job, Program, Recording, Status, UnsupportedError
-from portable_fhrr.graph.network import Network
+from portable_fhrr.backend import (
+    Backend,
+    InvalidValueError,
+    Job,
+    Program,
+    Recording,
+    Status,
+    UnsupportedError,
+    brief_repr,
+    launched_task,
+    rank_count,
+    write_environment,
+)
+from portable_fhrr.graph import Network
 
 from ..paper_cells import timetable
-from ..process.scripted import (
+from ..process import (
     ScriptedProgram,
     Simulator,
     simulator_status,
-    write_environment,
     write_requirements,
 )
 from . import lowering, sharing
+from .mechanism_table import MECHANISMS
 from .script.phasors import launcher, mechanisms
 
-__all__ = ["Neuron"]
+__all__ = ["NeuronBackend"]
 
 SCRIPT = Path(__file__).with_name("script")
 SCRIPT_FILES = ("run.py", "phasors/*.py", "phasors/mod/*.mod", "phasors/mod/*.inc")
@@ -42,7 +52,7 @@ BYTES_PER_CELL = 2000
 BYTES_PER_SYNAPSE = 800
 
 
-class Neuron(Backend):
+class NeuronBackend(Backend):
     """Under a launcher such as mpirun, the ranks share each run and all get its whole result.
 
     Ranks with different networks or inputs run alone, with a warning. With `mpi=False` they always
@@ -52,14 +62,15 @@ class Neuron(Backend):
     name = "neuron"
     resolution = timetable.RESOLUTION
     margin = timetable.MARGIN
+    lowerings = MECHANISMS
 
     def __init__(self, *, mpi: bool = True) -> None:
         if not isinstance(mpi, bool):
-            raise InvalidValueError(f"mpi is {brief(mpi)}. Give True or False.")
+            raise InvalidValueError(f"mpi is {brief_repr(mpi)}. Give True or False.")
         self._mpi = mpi
 
     def status(self) -> Status:
-        if self._mpi and launchers.rank_count() > 1:
+        if self._mpi and rank_count() > 1:
             status = simulator_status("PyNN", "neuron", "mpi4py", extra="mpi")
         else:
             status = simulator_status("PyNN", "neuron", extra="neuron")
@@ -75,7 +86,6 @@ class Neuron(Backend):
         return Status(problem, mechanisms.remedy(missing), status.versions)
 
     def lower(self, network: Network) -> Program:
-        lowering.require_mechanisms(network)
         return _Program(network, self._mpi)
 
 
@@ -100,6 +110,8 @@ class _Program(ScriptedProgram):
     def __init__(self, network: Network, mpi: bool) -> None:
         self._network, self._mpi = network, mpi
         self._shared = False
+        for population in network.populations.values():
+            MECHANISMS.of(population)  # refuses a type that has none
         self._schedule = timetable.schedule(network)
         self.timing = self._schedule.timing
 
@@ -111,27 +123,24 @@ class _Program(ScriptedProgram):
         if self._mpi and sharing.possible():
             runner._shared = True
             digest = lowering.describe(self._network, self._schedule, job)[0]["digest"]
-            seconds = sharing.PATIENCE if launchers.task.command else 0
+            seconds = sharing.PATIENCE if launched_task.command else 0
             role = sharing.meet(runner.simulator(), digest, self._purpose(), seconds)
             runner._shared = role not in launcher.WHY_ALONE
-        launchers.task.repeats_another = False
+        launched_task.repeats_another = False
         runner._require_memory()
         recording = ScriptedProgram.run(runner, job)
-        launchers.task.repeats_another = role is launcher.Role.REPEATS
+        launched_task.repeats_another = role is launcher.Role.REPEATS
         return recording
 
     def _purpose(self) -> str:
         """Equal for ranks that would print and save the same, given the same spikes."""
-        if not launchers.task.command:
+        if not launched_task.command:
             return ""
-        from portable_fhrr.io.nir_file.encoding import encode
-
-        model = encode(self._network)["metadata"]["checksum"]
-        return hashlib.sha256(json.dumps([model, *launchers.task.command]).encode()).hexdigest()
+        return hashlib.sha256(json.dumps(launched_task.command).encode()).hexdigest()
 
     def _require_memory(self) -> None:
         cells, synapses = self._network.neuron_count, self._network.synapse_count
-        sharers = launchers.rank_count() if self._shared else 1
+        sharers = rank_count() if self._shared else 1
         needed = (cells * BYTES_PER_CELL + synapses * BYTES_PER_SYNAPSE) / sharers
         memory = os.sysconf("SC_PHYS_PAGES") * os.sysconf("SC_PAGE_SIZE")
         if needed > memory:

@@ -8,7 +8,7 @@ import signal
 import sys
 from contextlib import suppress
 
-from portable_fhrr._common.errors import UnsupportedError, warn
+from portable_fhrr.backend import UnsupportedError, warn
 
 from ..process.worker import SECONDS_TO_FINISH, Simulator, pool
 from .script.phasors import launcher

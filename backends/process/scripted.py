@@ -8,7 +8,6 @@ from __future__ import annotations
 
 import os
 import re
-import shutil
 import signal
 import tempfile
 from abc import abstractmethod
@@ -19,21 +18,20 @@ from functools import cache
 from importlib import metadata
 from pathlib import Path
 
-from portable_fhrr._common import environment
-from portable_fhrr._common.errors import FHRRError, FileError, SimulationError
-from portable_fhrr.backend import Job, Program, Recording, Status
-from portable_fhrr.backend.spike_file import SPIKE_FILE, read_spikes
+from portable_fhrr import FHRRError
+from portable_fhrr.backend import (
+    FileError,
+    Job,
+    Program,
+    Recording,
+    SimulationError,
+    Status,
+    read_spikes,
+)
 
 from .worker import Simulator, pool
 
-__all__ = [
-    "ScriptedProgram",
-    "Simulator",
-    "simulator_status",
-    "write_environment",
-    "write_requirements",
-]
-
+SPIKE_FILE = "spikes.npz"
 #: A script reports its progress by printing lines such as "40% done".
 PROGRESS = re.compile(r"(\d+(?:\.\d+)?)% done")
 LOG_LINES_KEPT = 200
@@ -115,12 +113,8 @@ def simulator_status(*distributions: str, extra: str) -> Status:
     return Status.of_packages(*distributions, extra=extra)
 
 
-def write_environment(folder: Path) -> None:
-    """Add environment.py, with which run.py shields itself where a user starts it."""
-    shutil.copyfile(environment.__file__, folder / "environment.py")
-
-
 def write_requirements(folder: Path, distributions: Iterable[str]) -> None:
+    """Add requirements.txt, with each distribution pinned to its installed version."""
     pins = "".join(f"{_pinned(name)}\n" for name in distributions)
     (folder / "requirements.txt").write_text(pins, encoding="utf-8")
 

@@ -19,7 +19,7 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import IO
 
-from portable_fhrr._common.environment import shielded, with_absolute_paths
+from portable_fhrr.backend import child_environment
 
 MAX_IDLE_WORKERS = 4
 SECONDS_TO_FINISH = 10
@@ -44,8 +44,7 @@ class Simulator:
 
     def variables(self) -> dict[str, str]:
         """The environment for a job that starts now."""
-        merged = {**shielded(mpi=not self.fork), **self.environment}
-        return with_absolute_paths({k: value for k, value in merged.items() if value is not None})
+        return child_environment(self.environment, mpi=not self.fork)
 
 
 class Worker:

@@ -6,13 +6,13 @@ from typing import TYPE_CHECKING
 
 from portable_fhrr.backend import Status
 
-from ..process.scripted import simulator_status
-from ..stock.program import StockBackend
+from ..process import simulator_status
+from ..pynn.program import StockBackend
 from .configuration import board_status
 from .program import SpinnakerProgram, emulator_status
 
 if TYPE_CHECKING:
-    from portable_fhrr.graph.network import Network
+    from portable_fhrr.graph import Network
 
 __all__ = ["Spinnaker", "SpinnakerEmulated"]
 

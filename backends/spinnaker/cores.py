@@ -9,14 +9,13 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
-from portable_fhrr._common.arrays import Ints
-from portable_fhrr._common.errors import UnsupportedError
+from portable_fhrr.backend import Ints, UnsupportedError
 
-from ..stock.netlist import Cells, Netlist, Synapses
+from ..circuits.netlist import Cells, Netlist, Synapses
 
-#: A core hears every cell of each core that it listens to. Splitting populations this finely
-#: keeps a volley from a one-to-one input well inside the usual input buffer.
-MOST_CELLS = 64
+#: A core receives the spikes of every cell on each of its presynaptic cores. Splitting populations
+#: this finely keeps a volley from a one-to-one input well inside the usual input buffer.
+MAX_CELLS_PER_CORE = 64
 #: A core keeps a slot for each cell and tick of delay. Beyond that sPyNNaker adds delay
 #: extensions, which lose spikes and run out of memory. It reserves room for at least two cells.
 DELAY_SLOTS = 8192
@@ -69,17 +68,17 @@ class Layout:
         return sum(block.cores for block in self.blocks.values())
 
     def volley(self, label: str) -> int:
-        """The most packets that can reach one core of the block in a tick."""
+        """The largest number of packets that can reach one core of the block in a tick."""
         return int(np.max(sum(traffic.packets for traffic in self.traffic[label])))
 
     def buffer_size(self, label: str) -> int:
         return max(USUAL_BUFFER, _power_of_two(self.volley(label) + 1))
 
     def _per_core(self, name: str) -> int:
-        """The most cells with which the population's delays and rows fit a core."""
+        """The largest number of cells with which the population's delays and rows fit a core."""
         node, afferents = self._netlist.populations[name].node, self._afferents[name]
         if not afferents:
-            return MOST_CELLS
+            return MAX_CELLS_PER_CORE
         slowest = max(afferents, key=lambda synapses: int(synapses.delay.max()))
         if (delay := int(slowest.delay.max())) > LONGEST_DELAY:
             raise UnsupportedError(
@@ -87,7 +86,7 @@ class Layout:
                 f"{self._netlist.populations[slowest.pre].node!r}, but a SpiNNaker core holds "
                 f"{LONGEST_DELAY:,}. Choose fewer steps_per_cycle, {ELSEWHERE}."
             )
-        per_core = min(MOST_CELLS, DELAY_SLOTS // _power_of_two(delay))
+        per_core = min(MAX_CELLS_PER_CORE, DELAY_SLOTS // _power_of_two(delay))
         while (row := _longest_row(afferents, per_core)) > LONGEST_ROW:
             if per_core == 1:
                 raise UnsupportedError(
@@ -113,16 +112,17 @@ class Layout:
             per_core.update({each: min(per_core[each], half) for each in involved})
 
     def _volley(self, name: str, per_core: Mapping[str, int], *, shared: bool = False) -> int:
-        """The most packets at once into a core. A sender's core may be full if it is `shared`."""
+        """The peak of packets into a core. A sender's core may be full if it is `shared`."""
         routes: dict[str, list[Ints]] = defaultdict(list)
         for each in self._afferents[name]:
-            first = each.pre_cell & -(MOST_CELLS if shared else per_core[each.pre])
+            # Cells per core are a power of two, so the mask gives the first cell of each core.
+            first = each.pre_cell & -(MAX_CELLS_PER_CORE if shared else per_core[each.pre])
             routes[each.pre].append(_pairs(each.post_cell // per_core[name], first))
         packets = np.zeros(self._netlist.populations[name].size)
         for pre, parts in routes.items():
             core, first = np.divmod(np.unique(np.concatenate(parts)), 2**32)
             cells = (self._netlist.populations[pre].size - first).clip(max=per_core[pre])
-            np.add.at(packets, core, MOST_CELLS if shared else cells)
+            np.add.at(packets, core, MAX_CELLS_PER_CORE if shared else cells)
         return int(packets.max())
 
     def _blocks(self) -> list[Block]:
@@ -170,7 +170,7 @@ class Layout:
 
         traffic, nothing = [], np.zeros(block.cores, dtype=np.int64)
         for sender, synapses in senders.items():
-            # A route leads from a whole core, here named by its first cell.
+            # A route leads from a whole core, here named by its first cell, which the mask gives.
             every = np.concatenate([pairs for parts in synapses.values() for pairs in parts])
             routes = np.unique(every & -sender.per_core)
             for pre in sender.members:

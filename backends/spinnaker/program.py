@@ -14,25 +14,27 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from portable_fhrr._common.errors import (
-    FHRRError,
+from portable_fhrr import FHRRError
+from portable_fhrr.backend import (
+    Job,
     NotExecutedError,
+    Recording,
     SimulationError,
+    Status,
     UnsupportedError,
 )
-from portable_fhrr.backend import Job, Recording, Status
 
-from ..process.scripted import Simulator, simulator_status, write_requirements
-from ..stock.fixed_point import tau_request
-from ..stock.netlist import Cells, Source
-from ..stock.program import StockProgram
-from . import load
+from ..circuits.fixed_point import tau_request
+from ..circuits.netlist import Cells, Role
+from ..process import Simulator, simulator_status, write_requirements
+from ..pynn.program import StockProgram
+from . import cpu_budget
 from .configuration import LOCAL_FILE, LOCATING_VARIABLES
 from .cores import Layout
 from .ranges import check_ranges, weight_scale
 
 if TYPE_CHECKING:
-    from portable_fhrr.graph.network import Network
+    from portable_fhrr.graph import Network
 
 EMULATOR = Path(__file__).with_name("emulator")
 #: What simulator.py prints before it ends, if the board is virtual.
@@ -79,7 +81,7 @@ class SpinnakerProgram(StockProgram):
         self._takes_configuration = False
         self.weight_error = check_ranges(self.netlist)
         self.layout = Layout(self.netlist)
-        self.worst_load = load.busiest_core(self.netlist, self.layout, at_once=True)
+        self.worst_load = cpu_budget.busiest_core(self.netlist, self.layout, at_once=True)
 
     def groups(self) -> dict[str, list[str]]:
         return {label: list(block.members) for label, block in self.layout.blocks.items()}
@@ -104,7 +106,10 @@ class SpinnakerProgram(StockProgram):
         }
 
     def setup_options(self) -> dict[str, Any]:
-        return {"slow_down": load.slow_down(self.worst_load), "emulated": self.emulator is not None}
+        return {
+            "slow_down": cpu_budget.slow_down(self.worst_load),
+            "emulated": self.emulator is not None,
+        }
 
     def export(self, job: Job, folder: Path) -> None:
         super().export(job, folder)
@@ -157,13 +162,13 @@ class SpinnakerProgram(StockProgram):
         return super().failure(status, log)
 
     def describe(self) -> dict[str, Any]:
-        spread_load = load.busiest_core(self.netlist, self.layout, at_once=False)
+        spread_load = cpu_budget.busiest_core(self.netlist, self.layout, at_once=False)
         return {
             **super().describe(),
             **self._mapping(),
-            "load": round(spread_load / load.CYCLES_PER_TICK, 3),
-            "worst_load": round(self.worst_load / load.CYCLES_PER_TICK, 3),
-            "slow_down": load.slow_down(self.worst_load),
+            "load": round(spread_load / cpu_budget.CYCLES_PER_TICK, 3),
+            "worst_load": round(self.worst_load / cpu_budget.CYCLES_PER_TICK, 3),
+            "slow_down": cpu_budget.slow_down(self.worst_load),
             "largest_volley": max(map(self.layout.volley, self.layout.blocks)),
             "weight_error": self.weight_error,
         }
@@ -176,7 +181,7 @@ class SpinnakerProgram(StockProgram):
         inputs = {
             source.node: np.ones((1, source.size), dtype=complex)
             for source in self.netlist.populations.values()
-            if isinstance(source, Source) and source.vector is None
+            if source.role is Role.INPUT
         }
         mapper = copy.copy(self)
         mapper.emulator = ("--map-only",)

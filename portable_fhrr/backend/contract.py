@@ -101,7 +101,8 @@ class Program(ABC):
         first name in `job.record`, and so on, and may hold `faults`, an array of strings.
         """
         raise UnsupportedError(
-            "This backend cannot export a folder. Choose neuron, nest, brian2 or spinnaker."
+            "This backend cannot export a folder. Choose another: "
+            "`portable-fhrr backends` lists them."
         )
 
 

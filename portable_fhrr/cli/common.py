@@ -13,6 +13,7 @@ import click
 
 from .._common.atomic import as_path
 from .._common.errors import FHRRError, InvalidValueError, brief, warn
+from .._common.launchers import rank_count, task
 from ..algebra.syntax import split_steps, words_in
 from ..algebra.vocabulary import Vocabulary
 from ..backend import Backend
@@ -48,7 +49,7 @@ options_option = click.option(
     "options",
     multiple=True,
     metavar="KEY=VALUE",
-    help="An option of the backend. `reference` has jitter, loss, dead, rounding and seed.",
+    help="An option of the backend. An unknown KEY gets a list of those that it has.",
 )
 record_option = click.option(
     "--record",
@@ -71,7 +72,13 @@ _FILE = re.compile(r"(?P<path>.*?\.[A-Za-z][A-Za-z0-9]+)(:.+)?")
 
 
 def network_of(model: str, settings: Sequence[str]) -> Network:
-    return load_model(model, values_of("--set", settings))
+    network = load_model(model, values_of("--set", settings))
+    if task.command and rank_count() > 1:
+        from ..io.nir_file.to_nir import to_nir
+
+        # One command may build another model on each rank, and then each has its own answers.
+        task.command += (to_nir(network)["metadata"]["checksum"],)
+    return network
 
 
 def backend_of(name: str, options: Sequence[str]) -> Backend:

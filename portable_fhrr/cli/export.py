@@ -2,10 +2,10 @@ from pathlib import Path
 
 import click
 
-from .._common import plugins
 from .._common.errors import InvalidValueError
+from ..backend import Job
 from ..graph.inputs import resolve, stimuli_of, with_defaults
-from ..io import exported_folders, nir_file
+from ..io import exported_folders, exporters, nir_file
 from . import common
 from .display import show, show_json
 
@@ -61,7 +61,7 @@ def command(
     elif stock:
         stimuli, count = resolve(network, values, steps)
         sequences = {name: stimulus.over(count) for name, stimulus in stimuli.items()}
-        plugins.load("exporter", "stock")(network, output, sequences, count)
+        exporters.save_stock(network, output, Job(count, sequences, ()))
         kind = "stock"
     else:
         stored = with_defaults(network, stimuli_of(network, values), steps)

@@ -9,7 +9,9 @@ from pathlib import Path
 
 import pytest
 
+from portable_fhrr import backend
 from portable_fhrr.conformance import cases
+from portable_fhrr_backends import process
 
 GUIDE = (Path(__file__).parents[2] / "docs" / "writing-a-backend.md").read_text()
 
@@ -48,4 +50,9 @@ def test_the_guides_own_test_runs_and_the_example_uses_nothing_private():
     namespace = {}
     exec("\n".join(blocks("python")), namespace)
     namespace["test_conformance"](*cases("paper/stopwatch"))
-    assert not re.search(r"\._[a-z]|\.compute\(|\.transmit\(", blocks("python")[0])
+    assert not re.search(r"\._[a-z]|\.compute\(|\.transmit\(", "".join(blocks("python")))
+
+
+@pytest.mark.parametrize("module", [backend, process], ids=lambda module: module.__name__)
+def test_the_guide_names_all_that_is_public(module):
+    assert [name for name in module.__all__ if not re.search(rf"`{name}\b", GUIDE)] == []

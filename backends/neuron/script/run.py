@@ -3,7 +3,8 @@
     pip install -r requirements.txt    # compiling the cells also takes g++, make and perl
     python run.py                      # or, with mpi4py: mpirun -n 4 python run.py
 
-network.json lists the populations and projections, and arrays.npz holds their phases and synapses.
+network.json lists the populations and projections, and arrays.npz holds their phases and synapses,
+and the cycle in which each step starts.
 NEURON's clock and the delays count cycles. The spikes are saved in ms.
 """
 
@@ -24,20 +25,20 @@ network = json.loads((folder / "network.json").read_text(encoding="utf-8"))
 saves = "--save-on-every-rank" in sys.argv or startup.prepare(folder, network["digest"])
 
 import numpy as np
-from phasors import control, recording, wiring
-from phasors.cells import CELL_TYPES
+from phasors import cell_types, control, recording, wiring
 from phasors.simulator import sim
 
 with np.load(folder / "arrays.npz") as file:
     arrays = dict(file)
-control.setup(network["constants"])
+control.setup(network["constants"], {entry["cell"] for entry in network["populations"]})
 
 populations, inputs = [], []
 for entry in network["populations"]:
     # An array holds a value for each cell: in one row, or in one for each step.
     rows = {parameter: arrays[key] for parameter, key in entry["arrays"].items()}
     parameters = entry["parameters"] | {parameter: rows[parameter][0] for parameter in rows}
-    cell_type = CELL_TYPES[entry["cell"]](**parameters)
+    kind = cell_types.cell_type(entry["cell"], tuple(entry["ports"]), tuple(parameters))
+    cell_type = kind(**parameters)
     populations.append(control.population(entry["size"], cell_type, entry["name"], entry["home"]))
     if len(rows.get("phase", ())) > 1:
         inputs.append((populations[-1], rows["phase"]))
@@ -51,12 +52,12 @@ recorders = [recording.Recorder(populations[index]) for index in network["record
 
 control.choose_time_step()
 cycles = network["cycles"]
+step_from = {cycle: step for step, cycle in enumerate(arrays["step_starts"].tolist())}
 for cycle in range(1, cycles):
     sim.run_until(cycle - 0.5)
-    step, age = divmod(cycle, network["step_cycles"])
-    if age == 0:  # the sources will read their phases as this step begins
+    if cycle in step_from:  # the sources will read their phases as this step begins
         for population, phases in inputs:
-            population.set(phase=phases[step])
+            population.set(phase=phases[step_from[cycle]])
     control.report_progress(cycle, cycles - 1)
 sim.run_until(cycles)
 

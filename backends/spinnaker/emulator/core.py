@@ -87,7 +87,7 @@ class Core:
             raise self.failure(str(error)) from None
 
     def tick(self, step: int) -> None:
-        """Serve the packets that are due, and then the timer."""
+        """Serve the packets that have arrived, and then the timer."""
         self.processor.switch(self.context)
         if step in self.mail:
             self._inbox.extend(self.mail.pop(step))

@@ -18,7 +18,7 @@ def print_progress(_board: Board, step: int, steps: int) -> None:
 
 
 class InstructionCounter:
-    """Finds the most instructions that each core executes in one time step. It must see each."""
+    """Finds each core's peak of instructions in one time step. It must see every instruction."""
 
     def __init__(self) -> None:
         self.peaks: dict[XYP, int] = {}

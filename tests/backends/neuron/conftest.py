@@ -85,8 +85,8 @@ def assert_same_spikes():
         assert result.recorded == expected.recorded
         assert any(len(expected.spikes(name).times) for name in expected.recorded)
         for name in expected.recorded:
-            (cells, times), (due_cells, due) = by_cell(result, name), by_cell(expected, name)
-            np.testing.assert_array_equal(cells, due_cells, err_msg=name)
-            np.testing.assert_allclose(times, due, rtol=0, atol=ms, err_msg=name)
+            (cells, times), (wanted_cells, wanted) = by_cell(result, name), by_cell(expected, name)
+            np.testing.assert_array_equal(cells, wanted_cells, err_msg=name)
+            np.testing.assert_allclose(times, wanted, rtol=0, atol=ms, err_msg=name)
 
     return check

@@ -122,7 +122,7 @@ def test_ctrl_c_while_compiling_leaves_nothing(cache, tmp_path, bare_environment
     environment = {**bare_environment, "CXX": shell_script(tmp_path / "cxx", text)}
     reader = os.open(pipe, os.O_RDONLY | os.O_NONBLOCK)
 
-    def heard():
+    def received():
         try:
             return os.read(reader, 100)
         except BlockingIOError:
@@ -142,11 +142,11 @@ def test_ctrl_c_while_compiling_leaves_nothing(cache, tmp_path, bare_environment
         preexec_fn=lambda: signal.signal(signal.SIGINT, signal.SIG_DFL),  # a shell's & ignores it
     ) as process:
         try:
-            wait_until(heard)
+            wait_until(received)
         finally:
             process.send_signal(signal.SIGINT)
         assert "Traceback" not in process.communicate(timeout=120)[1]
-    wait_until(lambda: heard() == b"")
+    wait_until(lambda: received() == b"")
     os.close(reader)
     assert not contents(cache)
     assert not list((tmp_path / "scratch").iterdir())

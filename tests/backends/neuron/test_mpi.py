@@ -21,7 +21,7 @@ pytestmark = [pytest.mark.backend("neuron"), pytest.mark.needs("mpi4py")]
 RUN_IN_A_ROW = """
     import pickle, runpy, sys
     import portable_fhrr as pf
-    from portable_fhrr.ranks import rank
+    from portable_fhrr._common.launchers import rank
     from portable_fhrr_backends import neuron
 
     draw_network = runpy.run_path(sys.argv[1])["draw_network"]
@@ -31,7 +31,8 @@ RUN_IN_A_ROW = """
         export(self, job, folder)
         with (folder / "run.py").open("a") as script:
             script.write("from phasors.simulator import h\\n")
-            script.write("print('alive', sum(len(h.List(name)) for name in CELL_TYPES))\\n")
+            names = {mechanism.name for mechanism in neuron.MECHANISMS.values()}
+            script.write(f"print('alive', sum(len(h.List(name)) for name in {names}))\\n")
 
     neuron._Program.export = export_with_census
     neuron._Program.on_output = lambda _, line: alive.extend(line.split("alive ")[1:])
@@ -94,7 +95,7 @@ def test_the_exported_script(
     ranks, words_spread, mpirun, tmp_path, monkeypatch, assert_same_spikes
 ):
     if words_spread:
-        monkeypatch.setattr(lowering, "MOST_SYNAPSES_TOGETHER", 0)
+        monkeypatch.setattr(lowering, "MAX_SYNAPSES_ON_ONE_RANK", 0)
     net, inputs = stopwatch.build(dimensions=101), {"state": ["C", "T"], "action": "S"}
     pf.export(net, tmp_path / "folder", "neuron", inputs, record="all")
     done = mpirun(ranks, "folder/run.py")
@@ -107,7 +108,7 @@ def test_the_exported_script(
 def test_ranks_with_different_networks_each_get_their_own_answer(mpirun):
     script = """
         import numpy as np, portable_fhrr as pf
-        from portable_fhrr.ranks import rank
+        from portable_fhrr._common.launchers import rank
         net = pf.Network(dimensions=1)
         net.output("x", ~net.constant(np.array([1j, -1j][rank()], ndmin=1)))
         for _ in range(1 + rank()):  # once they have parted, none waits for another
@@ -160,7 +161,7 @@ def test_a_command_neither_waits_for_ever_nor_ends_the_other_task(mpirun, tmp_pa
     script = """
         import os, time
         from portable_fhrr.cli import main
-        from portable_fhrr.ranks import rank
+        from portable_fhrr._common.launchers import rank
         from portable_fhrr_backends.neuron import sharing
         sharing.PATIENCE = 2
         if rank():  # outlive the first task, and never start MPI
@@ -181,7 +182,9 @@ def test_a_rank_that_fails_ends_the_job(mpirun, tmp_path):
     script = tmp_path / "folder" / "run.py"
     failing = "assert sim.rank() == 0, 'this rank fails'\ncontrol.choose_time_step()"
     script.write_text(script.read_text().replace("control.choose_time_step()", failing))
-    assert mpirun(2, script).returncode
+    done = mpirun(2, script)
+    assert done.returncode
+    assert "AssertionError: this rank fails" in done.stderr
     assert not (tmp_path / "folder" / "spikes.npz").exists()
 
 

@@ -17,7 +17,7 @@ import pytest
 
 from portable_fhrr._common.errors import FileError
 from portable_fhrr.backend import Job, SimulationError
-from portable_fhrr_backends.process.scripted import ScriptedProgram, Simulator
+from portable_fhrr_backends.process import ScriptedProgram, Simulator
 from portable_fhrr_backends.process.worker import MAX_IDLE_WORKERS, pool
 
 PRELUDE = """

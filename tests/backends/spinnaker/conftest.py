@@ -9,10 +9,17 @@ import pytest
 
 import portable_fhrr as pf
 from portable_fhrr.backend import Job, Timing
+from portable_fhrr_backends.circuits.netlist import (
+    INSTANT,
+    Cells,
+    ClockSource,
+    Netlist,
+    Role,
+    Synapses,
+)
+from portable_fhrr_backends.pynn import program as stock_program
 from portable_fhrr_backends.spinnaker import SpinnakerEmulated
 from portable_fhrr_backends.spinnaker.program import EMULATOR, SpinnakerProgram
-from portable_fhrr_backends.stock import program as stock_program
-from portable_fhrr_backends.stock.netlist import INSTANT, Cells, Clock, Netlist, Synapses
 
 QUANTUM = 2.0**-6
 
@@ -71,8 +78,8 @@ def wired(monkeypatch):
                 synapses.append(Synapses("senders", "relays", pre, post, weights, delay))
         relay = {"tau_m": INSTANT, "tau_syn": 1.0, "v_thresh": 1.0, "refractory": 5000} | cells
         populations = {
-            "senders": Clock((1,) * senders, node="from"),
-            "relays": Cells("to", relays, v_reset=0.0, quantum=QUANTUM, **relay),
+            "senders": ClockSource((1,) * senders, node="from"),
+            "relays": Cells("to", Role.GATE, relays, v_reset=0.0, quantum=QUANTUM, **relay),
         }
         timing = Timing(settle=0, read=ticks // 100)
         netlist = Netlist(100, timing, populations, tuple(synapses), {"to": "relays"})

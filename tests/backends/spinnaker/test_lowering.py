@@ -7,8 +7,8 @@ from hypothesis import strategies as st
 
 import portable_fhrr as pf
 from portable_fhrr.backend import UnsupportedError
-from portable_fhrr_backends.spinnaker import Spinnaker, load
-from portable_fhrr_backends.stock.fixed_point import core_tau
+from portable_fhrr_backends.circuits.fixed_point import core_tau
+from portable_fhrr_backends.spinnaker import Spinnaker, cpu_budget
 from portable_fhrr_models import spatial_memory, stopwatch
 
 
@@ -70,8 +70,8 @@ def test_a_current_that_would_wrap_is_refused(wired):
 
 
 def test_a_slow_core_slows_the_board_down(wired):
-    assert load.slow_down(100_000) == 1
-    assert load.slow_down(100_001) == 2
+    assert cpu_budget.slow_down(100_000) == 1
+    assert cpu_budget.slow_down(100_001) == 2
     small, large = (Spinnaker().lower(stopwatch.build(size)) for size in (100, 400))
     assert small.setup_options()["slow_down"] < large.setup_options()["slow_down"]
 
@@ -90,18 +90,18 @@ def test_every_core_of_a_model_is_within_the_limits(model, dimensions):
     assert cores.keys() == netlist.populations.keys()
     assert program.weight_error == 0
 
-    heard, rows = {}, {}
+    senders_of, rows = {}, {}
     for each in netlist.synapses:
         (sender, from_core), (label, to_core) = cores[each.pre], cores[each.post]
         assert each.delay.max() * layout.blocks[label].per_core <= 8192
         assert netlist.populations[each.post].quantum == netlist.populations[label].quantum
         for cell, core in zip(each.pre_cell, to_core[each.post_cell], strict=True):
-            heard.setdefault((label, core), set()).add((sender, from_core[cell]))
+            senders_of.setdefault((label, core), set()).add((sender, from_core[cell]))
             row = each.pre, cell, label, core, each.inhibitory
             rows[row] = rows.get(row, 0) + 1
     assert max(rows.values()) <= 255
     volleys = {}
-    for (label, _), senders in heard.items():
+    for (label, _), senders in senders_of.items():
         blocks = [(layout.blocks[sender], core) for sender, core in senders]
         volley = sum(min(b.per_core, b.size - core * b.per_core) for b, core in blocks)
         volleys[label] = max(volley, volleys.get(label, 0))

@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 
 import portable_fhrr as pf
-from portable_fhrr_backends.spinnaker import SpinnakerEmulated, load
+from portable_fhrr_backends.spinnaker import SpinnakerEmulated, cpu_budget
 from portable_fhrr_models import spatial_memory, stopwatch
 
 pytestmark = pytest.mark.backend("spinnaker-emulated")
@@ -97,7 +97,7 @@ def test_the_stopwatch_needs_under_half_a_tick(emulator_with, tmp_path):
     net, counts = stopwatch.build(100), tmp_path / "counts.json"
     backend = emulator_with("--count", str(counts))
     pf.run(net, backend=backend)
-    counted = max(json.loads(counts.read_text()).values()) / load.CYCLES_PER_TICK
+    counted = max(json.loads(counts.read_text()).values()) / cpu_budget.CYCLES_PER_TICK
     assert counted < 0.5
     assert counted <= backend.lower(net).describe()["load"] < 1.5 * counted
 

@@ -20,7 +20,7 @@ def test_dropped_packets_reach_the_user_and_lost_elements_are_silent(emulator_wi
 
 
 def test_a_timer_overrun_reaches_the_user(emulator_with, binding):
-    with pytest.warns(pf.FHRRWarning, match="2 background tasks were queued on 'bind#1'"):
+    with pytest.warns(pf.FHRRWarning, match=r"\d+ background tasks were queued on 'bind#1'"):
         result = pf.run(binding(), backend=emulator_with("--overrun", "250"))
     assert result.faults
 

@@ -3,8 +3,8 @@
 import pytest
 
 from portable_fhrr.backend import SimulationError
+from portable_fhrr_backends.circuits.fixed_point import core_tau
 from portable_fhrr_backends.spinnaker.program import SpinnakerProgram
-from portable_fhrr_backends.stock.fixed_point import core_tau
 
 pytestmark = pytest.mark.backend("spinnaker-emulated")
 

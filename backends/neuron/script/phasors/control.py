@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from . import cells
+from . import cell_types
 from .simulator import parallel, sim, state
 
 #: In cycles. Runs pause in mid-cycle, so this is the longest that ranks may go without talking.
@@ -16,13 +16,13 @@ LONGEST_INTERVAL = 0.5
 _populations: list[Any] = []
 
 
-def setup(constants: dict[str, float]) -> None:
+def setup(constants: dict[str, float], mechanisms: set[str]) -> None:
     gc.disable()  # building makes millions of objects and no garbage
     sim.setup(timestep=LONGEST_INTERVAL / 2, default_maxstep=LONGEST_INTERVAL, use_cvode=False)
     _free_earlier_network()
     parallel.spike_compress(0, 0)  # PyNN turns it on, and it rounds spikes between ranks
     parallel.timeout(0)  # a rank with a large share is slow, not stuck
-    cells.set_constants(constants)
+    cell_types.set_constants(constants, mechanisms)
 
 
 class OnOneRank(sim.Population):  # type: ignore[misc]

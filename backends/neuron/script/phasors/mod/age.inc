@@ -1,4 +1,4 @@
-: For cells that hear the clock: a window's age is the number of windows since the last tick.
+: For cells with a clock port: a window's age is the number of windows since the last tick.
 
 ASSIGNED { age  ticked[2] }
 

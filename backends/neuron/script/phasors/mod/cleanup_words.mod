@@ -29,7 +29,7 @@ FUNCTION smaller(a, b) {
     smaller = -larger(-a, -b)
 }
 
-PROCEDURE listen(closed) {
+PROCEDURE close_window(closed) {
     LOCAL vote
     advance_age(closed)
     if (age == 0) { in_race = 0 }
@@ -64,7 +64,7 @@ NET_RECEIVE (weight, port) {  : the ports are input, inhibition and clock
         if (port == 1 && exposed) { in_race = 0 }
         if (port == 2) { ticked[k] = 1 }
     } else if (flag == 1) {  : a cycle starts
-        listen(buffer(present_cycle()))
+        close_window(buffer(present_cycle()))
         exposed = age + 2 < won
         if (in_race) { net_send(starting_phase(age + 2), 2) }
         net_send(1, 1)

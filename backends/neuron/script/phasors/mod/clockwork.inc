@@ -2,7 +2,7 @@
 : and the link latency are exact in floating point. A phase of -1 stands for no spike.
 :
 : A spike belongs to the window of the cycle in which it would have arrived without the link
-: latency. A cell fires on what it heard in window k in cycle k + 2.
+: latency. A cell answers the spikes of window k in cycle k + 2.
 
 PARAMETER {
     link = 0  : what a synapse adds to its delay
@@ -31,7 +31,7 @@ FUNCTION arrival_phase() {
     arrival_phase = larger(t - link - arrival_window(), 0)
 }
 
-: A cell that reads window k as cycle k + 2 starts is already hearing window k + 1.
+: A cell that reads window k as cycle k + 2 starts is already receiving window k + 1.
 : So it keeps two buffers, and uses them in turn.
 FUNCTION buffer(window) {
     buffer = window - 2*floor(window/2)

@@ -9,7 +9,7 @@ ASSIGNED { answer[2]  open }
 
 INITIAL { open = -1 }
 
-NET_RECEIVE (weight, port) {
+NET_RECEIVE (weight, port) {  : the ports are a and b
     LOCAL k, arc
     INITIAL { }  : without this, initialisation sets every synapse's port to 0
     if (flag == 0) {

@@ -2,19 +2,19 @@
 
 NEURON { ARTIFICIAL_CELL PhaseSubtraction }
 INCLUDE "clockwork.inc"
-ASSIGNED { heard[2]  heard_in[2] }  : for the ports a and b: the last phase, and its window
+ASSIGNED { phase_of[2]  window_of[2] }  : for each port: its last spike
 
 INITIAL {
-    heard_in[0] = -1
-    heard_in[1] = -1
+    window_of[0] = -1
+    window_of[1] = -1
 }
 
-NET_RECEIVE (weight, port) {
+NET_RECEIVE (weight, port) {  : the ports are a and b
     INITIAL { }  : without this, initialisation sets every synapse's port to 0
     if (flag == 0) {
-        heard[port] = arrival_phase()
-        heard_in[port] = arrival_window()
-        if (heard_in[0] == heard_in[1]) { net_send(until_answer(wrap(heard[0] - heard[1])), 1) }
+        phase_of[port] = arrival_phase()
+        window_of[port] = arrival_window()
+        if (window_of[0] == window_of[1]) { net_send(until_answer(wrap(phase_of[0] - phase_of[1])), 1) }
     } else {
         net_event(t)
     }

@@ -1,5 +1,7 @@
 """A PyNN cell type for each mechanism in mod/."""
 
+from collections.abc import Iterable
+from functools import cache
 from typing import Any, ClassVar
 
 from .simulator import h, sim
@@ -18,7 +20,8 @@ class Cell:
             setattr(self.source, name, value)
 
 
-def cell_type(mechanism: str, ports: str, parameters: str = "") -> Any:
+@cache
+def cell_type(mechanism: str, ports: tuple[str, ...], parameters: tuple[str, ...]) -> Any:
     """The ports are in the order in which the mechanism numbers them."""
 
     def forward(name: str) -> property:
@@ -27,43 +30,22 @@ def cell_type(mechanism: str, ports: str, parameters: str = "") -> Any:
             lambda cell, value: setattr(cell.source, name, value),
         )
 
-    defaults = dict.fromkeys(parameters.split(), 0.0)
+    defaults = dict.fromkeys(parameters, 0.0)
     members = {"__slots__": (), "mechanism": getattr(h, mechanism)}
     model = type(f"{mechanism}Cell", (Cell,), members | {name: forward(name) for name in defaults})
     description = {
         "model": model,
         "default_parameters": defaults,
-        "receptor_types": tuple(ports.split()),
+        "receptor_types": ports,
         "conductance_based": False,
         "injectable": False,
     }
     return type(mechanism, (sim.NativeCellType,), description)
 
 
-CELL_TYPES = {
-    made.__name__: made
-    for made in (
-        cell_type("PhasorSource", "", "phase burst step_cycles"),
-        cell_type("PhaseSum", "a b"),
-        cell_type("PhaseSubtraction", "a b"),
-        cell_type("PhaseMultiplication", "input", "exponent"),
-        cell_type("PhaseAveraging", "a b"),
-        cell_type("Resonator", "input", "total_weight"),
-        cell_type("PhasorState", "update clock", "phase"),
-        cell_type("CleanupElements", "input feedback clock", "relay_from relay_to won"),
-        cell_type(
-            "CleanupWords",
-            "input inhibition clock",
-            "rank pass_mark score_from tie_break_from won slots",
-        ),
-        cell_type("CleanupInhibitor", "input"),
-    )
-}
-
-
-def set_constants(constants: dict[str, float]) -> None:
+def set_constants(constants: dict[str, float], mechanisms: Iterable[str]) -> None:
     """Give each constant to the mechanisms that have it, where all their cells share it."""
-    for mechanism in CELL_TYPES:
+    for mechanism in mechanisms:
         for name, value in constants.items():
             if h.name_declared(f"{name}_{mechanism}"):
                 setattr(h, f"{name}_{mechanism}", value)

@@ -12,15 +12,14 @@ from typing import TYPE_CHECKING, Any, ClassVar
 
 import numpy as np
 
-from portable_fhrr._common.arrays import Floats
-from portable_fhrr.backend import Backend, Job
+from portable_fhrr.backend import Backend, Floats, Job, write_environment
 
-from ..process.scripted import ScriptedProgram, write_environment, write_requirements
-from .lowering import checked_cycle_length, lower
-from .netlist import INSTANT, Cells, Synapses
+from ..circuits.lowering import LOWERINGS, checked_cycle_length, lower
+from ..circuits.netlist import Cells, Synapses
+from ..process import ScriptedProgram, write_requirements
 
 if TYPE_CHECKING:
-    from portable_fhrr.graph.network import Network
+    from portable_fhrr.graph import Network
 
 RUN_SCRIPT = Path(__file__).parent / "script" / "run.py"
 
@@ -29,6 +28,7 @@ class StockBackend(Backend):
     """A backend of stock circuits, with `steps_per_cycle` time steps in each cycle."""
 
     margin = 0.05
+    lowerings = LOWERINGS
 
     def __init__(self, steps_per_cycle: int = 100) -> None:
         self.steps_per_cycle = checked_cycle_length(steps_per_cycle)
@@ -66,7 +66,7 @@ class StockProgram(ScriptedProgram):
     def cell_parameters(self, cells: Cells) -> dict[str, float]:
         """The parameters of IF_curr_exp, in PyNN's units."""
         # A memoryless cell first shows a current when that has decayed for a tick.
-        gain = math.exp(-1 / cells.tau_syn) if cells.tau_m == INSTANT else 1.0
+        gain = math.exp(-1 / cells.tau_syn) if cells.memoryless else 1.0
         return {
             "tau_m": cells.tau_m * self.timestep,
             "cm": cells.tau_m * self.timestep,

@@ -13,20 +13,22 @@ from numpy.typing import ArrayLike
 
 from .circuit import Circuit, Group
 from .fixed_point import core_tau
-from .netlist import HOP, INSTANT, Cells
+from .netlist import HOP, INSTANT, Cells, Role
 
-QUANTUM = 2.0**-6
+LOGIC_QUANTUM = 2.0**-6
 #: The height of a unit box, in quanta.
 ONE = 1024
 #: A box droops by 5% in 100 ticks.
 TAU_LOGIC = core_tau(2048)
 
 
-def all_of(circuit: Circuit, role: str, size: int, boxes: int, refractory: int = 0) -> Group:
+def all_of(circuit: Circuit, role: Role, size: int, boxes: int, refractory: int = 0) -> Group:
     """Cells that fire while this many unit boxes are open."""
-    threshold = (boxes - 0.75) * ONE * QUANTUM  # low, to allow for droop
-    cells = Cells(circuit.node, size, INSTANT, TAU_LOGIC, threshold, 0.0, refractory, QUANTUM)
-    return circuit.add(role, cells)
+    threshold = (boxes - 0.75) * ONE * LOGIC_QUANTUM  # low, to allow for droop
+    cells = Cells(
+        circuit.node, role, size, INSTANT, TAU_LOGIC, threshold, 0.0, refractory, LOGIC_QUANTUM
+    )
+    return circuit.add(cells)
 
 
 def box(
@@ -45,7 +47,7 @@ def window(circuit: Circuit, post: Group, start: int, length: int, height: int =
 
 def sample(circuit: Circuit, vector: Group, start: int) -> Group:
     """Cells that repeat, HOP ticks later, the spikes of the one cycle that begins at `start`."""
-    gate = all_of(circuit, "gate", len(vector), boxes=2)
+    gate = all_of(circuit, Role.GATE, len(vector), boxes=2)
     box(circuit, vector, gate, HOP)
     window(circuit, gate, start + HOP, circuit.cycle)
     return gate
@@ -55,9 +57,9 @@ def hold(circuit: Circuit, size: int, boxes: int) -> Group:
     """Cells that fire when this many boxes are open, and then once a cycle until the step ends.
 
     They are silent in the first cycle of a step, which clears them. Their refractory period lets
-    nothing in between two beats, so the phase cannot dither.
+    nothing in between two of these spikes, so the phase cannot dither.
     """
-    cells = all_of(circuit, "hold", size, boxes, refractory=circuit.cycle - 1)
+    cells = all_of(circuit, Role.HOLD, size, boxes, refractory=circuit.cycle - 1)
     box(circuit, cells, cells, circuit.cycle, height=boxes)
     window(circuit, cells, 0, circuit.cycle, height=-2 * boxes)
     return cells

@@ -4,9 +4,8 @@ import math
 
 import numpy as np
 
-from ..stock.netlist import Cells, Clock, Netlist
+from ..circuits.netlist import Cells, Netlist, Role
 from .cores import Layout
-from .ranges import is_winner
 
 #: A core's clock cycles in a tick of 1 ms.
 CYCLES_PER_TICK = 200_000
@@ -28,12 +27,11 @@ def busiest_core(netlist: Netlist, layout: Layout, *, at_once: bool) -> int:
             work = PER_PACKET * traffic.packets + PER_ROW * traffic.rows
             work += PER_SYNAPSE * traffic.synapses
             packets, sender = traffic.packets.clip(min=1), netlist.populations[traffic.pre]
-            if isinstance(sender, Clock) or is_winner(traffic.pre):
+            if sender.role in (Role.CLOCK, Role.WINNER):
                 # Its cells fire one at a time, each with a row for either receptor.
                 row = traffic.synapses / traffic.rows.clip(min=1)
                 load += PER_PACKET + traffic.rows.clip(max=2) * (PER_ROW + PER_SYNAPSE * row)
-            elif at_once or (isinstance(sender, Cells) and sender.v_thresh < 0):
-                # Cells whose threshold is below rest fire together while they have no input.
+            elif at_once or (isinstance(sender, Cells) and sender.fires_at_rest):
                 load += work
             else:
                 mean = packets / netlist.ticks_per_cycle

@@ -11,12 +11,13 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from portable_fhrr.graph.elements import Projection
+from portable_fhrr.graph import Projection
 
 from .circuit import Circuit, Group
+from .fixed_point import MAX_QUANTA
 from .logic import box, hold, window
-from .netlist import HOP, Cells
-from .waveforms import MOST_QUANTA, QUANTUM, Membrane
+from .netlist import HOP, Cells, Role
+from .waveforms import LEAKY_QUANTUM, Membrane
 
 #: With fewer, harmonics move about one weak sum in 4,000 by over a tick.
 TAPS = 34
@@ -47,17 +48,26 @@ def resonate(circuit: Circuit, size: int, inputs: Sequence[tuple[Projection, Gro
     norms = np.sqrt(np.bincount(posts, (strengths / largest[posts]) ** 2, size)).clip(min=1)
 
     # The largest taps of all inputs may land in one tick, and twice as their phases change.
+    # Hence the factor of 2, with 0.05 to spare.
     total = np.bincount(posts, strengths / largest[posts], size) / norms
     peak = 2.05 * membrane.largest_tap(TAPS) * total.max(initial=1)
     fan_in = np.bincount(posts, minlength=1).max()
-    amplitude = max(min(2**15, MOST_QUANTA / peak), LEAST_AMPLITUDE * math.sqrt(fan_in))
+    amplitude = max(min(2**15, MAX_QUANTA / peak), LEAST_AMPLITUDE * math.sqrt(fan_in))
 
-    unit = amplitude * QUANTUM
+    unit = amplitude * LEAKY_QUANTUM
     threshold, reset = THRESHOLD * unit, RESET * unit
     cells = Cells(
-        circuit.node, size, membrane.tau_m, membrane.tau_syn, threshold, reset, cycle // 2, QUANTUM
+        circuit.node,
+        Role.SINE,
+        size,
+        membrane.tau_m,
+        membrane.tau_syn,
+        threshold,
+        reset,
+        cycle // 2,
+        LEAKY_QUANTUM,
     )
-    sine = circuit.add("sine", cells)
+    sine = circuit.add(cells)
     steady = 0
     for (_, vector), (pre, post, weight, delay) in zip(inputs, wiring, strict=True):
         # The angle of a cosine that rises through 0 just before the hold cell should fire.

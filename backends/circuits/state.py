@@ -2,20 +2,21 @@
 
 from __future__ import annotations
 
-from portable_fhrr._common.arrays import Complex
+from portable_fhrr.backend import Complex
 
 from .circuit import Circuit, Group
 from .logic import all_of, box, sample, window
-from .netlist import HOP, Source
+from .netlist import HOP, Role, Source
 
-# Heights of boxes. The old beat survives the clock's veto or the update's, but not both.
+# Heights of boxes. The circling spike (the old beat) overcomes the clock's veto or the update's,
+# but not both.
 THRESHOLD, OLD_BEAT, NEW_BEAT, VETO = 2, 3, 4, -1
 
 
 def state(circuit: Circuit, initial: Complex) -> Group:
     """Cells that fire `initial` from the first cycle of the first step."""
-    cells = all_of(circuit, "state", len(initial), THRESHOLD)
-    seed = circuit.add("initial", Source(circuit.node, len(initial), initial, once=True))
+    cells = all_of(circuit, Role.STATE, len(initial), THRESHOLD)
+    seed = circuit.add(Source(circuit.node, Role.INITIAL, len(initial), initial))
     box(circuit, seed, cells, circuit.cycle, height=NEW_BEAT)
     box(circuit, cells, cells, circuit.cycle, height=OLD_BEAT)
     return cells

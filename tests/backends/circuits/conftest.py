@@ -1,4 +1,8 @@
-"""SpiNNaker's integer arithmetic as a quick stand-in, to test that the netlists survive it."""
+"""A quick stand-in for SpiNNaker's integer arithmetic, to test that the netlists survive it.
+
+It is our own model, and shares `core_decay` and `tau_request` with the circuits, so it cannot find
+a fault in those two. tests/backends/spinnaker runs the circuits on sPyNNaker's own binaries.
+"""
 
 from collections import defaultdict
 
@@ -7,10 +11,10 @@ import pytest
 
 import portable_fhrr as pf
 from portable_fhrr.backend import Program, Recording, Spikes
-from portable_fhrr_backends.stock.fixed_point import RATE_UNITS, core_decay, tau_request
-from portable_fhrr_backends.stock.lowering import lower
-from portable_fhrr_backends.stock.netlist import INSTANT, Cells
-from portable_fhrr_backends.stock.program import StockBackend
+from portable_fhrr_backends.circuits.fixed_point import RATE_UNITS, core_decay, tau_request
+from portable_fhrr_backends.circuits.lowering import lower
+from portable_fhrr_backends.circuits.netlist import Cells
+from portable_fhrr_backends.pynn.program import StockBackend
 
 
 def fixed(value):
@@ -25,7 +29,7 @@ def core_constants(cells):
     decay = core_decay(int(RATE_UNITS / tau))
     scale = (fixed(tau) * (2**32 - 1 - decay) >> 15) % 2**32
     leak = core_decay(int(RATE_UNITS / cells.tau_m)) >> 17
-    threshold = fixed(cells.v_thresh * (gain if cells.tau_m == INSTANT else 1))
+    threshold = fixed(cells.v_thresh * (gain if cells.memoryless else 1))
     return [decay, scale, leak, threshold, fixed(cells.v_reset), cells.refractory,
             fixed(cells.quantum)]  # fmt: skip
 
@@ -63,11 +67,13 @@ class IntegerProgram(Program):
         current, v, timer = np.zeros((2, count), np.int64), reset.copy(), np.zeros(count, np.int64)
         log = []
         for tick in range(netlist.duration(job)):
-            due = ring[tick % len(ring)]
-            hit = np.flatnonzero(due)
-            assert due.max() < 2**16, "a ring buffer saturates"
-            current.reshape(-1)[hit] += due[hit] * quantum[hit % count] * scale[hit % count] >> 32
-            due[hit] = 0
+            arriving = ring[tick % len(ring)]
+            hit = np.flatnonzero(arriving)
+            assert arriving.max() < 2**16, "a ring buffer saturates"
+            current.reshape(-1)[hit] += (
+                arriving[hit] * quantum[hit % count] * scale[hit % count] >> 32
+            )
+            arriving[hit] = 0
             assert current.max() < 2**31, "a current leaves s16.15"
             drive = current[0] - current[1]
             v = np.where(timer > 0, v, drive - (leak * (drive - v) >> 15))
@@ -130,10 +136,10 @@ def steady_run():
             cells, times = result.spikes(name)
             ticks = np.rint(times / result.period * cycle).astype(int) - timing.lead * cycle
             assert (ticks >= 0).all(), f"{name} fires before the first step"
-            step, answer = ticks // (timing.step * cycle), result[name]
+            step, answer = ticks // (timing.cycles_per_step * cycle), result[name]
             phasors = np.exp(2j * np.pi * ticks / cycle)
             np.testing.assert_allclose(phasors, answer[step, cells], atol=1e-6, err_msg=name)
-            read = ticks // cycle % timing.step >= timing.settle
+            read = ticks // cycle % timing.cycles_per_step >= timing.settle
             counts = np.zeros(answer.shape, int)
             np.add.at(counts, (step[read], cells[read]), 1)
             np.testing.assert_array_equal(counts, timing.read * (answer != 0), err_msg=name)

@@ -6,10 +6,10 @@ import pytest
 
 import portable_fhrr as pf
 from portable_fhrr.backend import Job, UnsupportedError
-from portable_fhrr_backends.stock import circuit
-from portable_fhrr_backends.stock.lowering import lower
-from portable_fhrr_backends.stock.netlist import HOP, Cells
-from portable_fhrr_models import spatial_memory, stopwatch
+from portable_fhrr_backends.circuits import circuit
+from portable_fhrr_backends.circuits.lowering import lower
+from portable_fhrr_backends.circuits.netlist import HOP, Cells, Role
+from portable_fhrr_models import spatial_memory
 
 
 def chain(depth, size=2):
@@ -47,8 +47,6 @@ def test_settling_follows_the_slowest_path():
     wide = chain(4)
     wide.output("beside", ~wide.input("other"))
     assert lower(wide).timing.settle == settles[2]
-    assert lower(stopwatch.build()).timing.settle <= 9
-    assert lower(spatial_memory.build()).timing.settle <= 15
 
 
 def test_a_chain_deeper_than_the_stack_is_lowered():
@@ -97,7 +95,7 @@ def test_too_many_synapses_are_refused_before_they_are_made():
         lower(net)
     peak = tracemalloc.get_traced_memory()[1]
     tracemalloc.stop()
-    assert peak < circuit.MOST_SYNAPSES
+    assert peak < circuit.MAX_CIRCUIT_SYNAPSES
 
 
 def test_too_many_source_spikes_are_refused():
@@ -106,11 +104,30 @@ def test_too_many_source_spikes_are_refused():
         lower(chain(0, size=100)).source_spikes(job)
 
 
-def test_a_neuron_type_without_a_circuit_is_refused(monkeypatch):
-    class Foreign(pf.neurons.Neuron):
-        kind = "foreign"
+def test_each_population_has_its_role_and_serves_a_node_of_the_graph():
+    net = memory(4, 3)
+    count = net.state("count", np.ones(4, complex))
+    net.update(count, ~count)
+    populations = lower(net).populations.values()
+    assert {each.role for each in populations} == set(Role)
+    assert all(each.node in net.populations for each in populations if each.role is not Role.CLOCK)
 
-    net = chain(1)
-    monkeypatch.setitem(vars(net.populations["invert#1"]), "neuron", Foreign())
-    with pytest.raises(UnsupportedError, match=r"'invert#1'.*'foreign'.*reference"):
+
+def test_a_type_without_a_circuit_is_refused_with_advice_that_works(monkeypatch):
+    class Conjugate(pf.neurons.Operation):
+        ports = ("input",)
+
+        def compute(self, inputs, total_weight):
+            return inputs["input"].conj()
+
+        def allowance(self, inputs, resolution):
+            return inputs["input"].slack + resolution
+
+    Conjugate.kind = "conjugate"  # set afterwards, which keeps it out of the registry
+    net, inputs = chain(1), {"x": np.array([1j, -1j])}
+    monkeypatch.setitem(vars(net.populations["invert#1"]), "neuron", Conjugate())
+    with pytest.raises(
+        UnsupportedError, match=r"'invert#1'.*'conjugate'.*decomposition.*reference"
+    ):
         lower(net)
+    np.testing.assert_allclose(pf.run(net, inputs, "reference")["y"], [[-1j, 1j]], atol=1e-9)

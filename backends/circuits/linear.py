@@ -16,17 +16,17 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from portable_fhrr._common.arrays import Floats, Ints
+from portable_fhrr.backend import Floats, Ints
 
 from .circuit import Circuit, Group
 from .fixed_point import core_tau
 from .logic import box, hold, sample, window
-from .netlist import HOP, INSTANT, Cells
+from .netlist import HOP, INSTANT, Cells, Role
 
 #: Shorter ramps curve more, and longer ones drown in SpiNNaker's rounding.
 TAU_RAMP = core_tau(8192)
 #: The largest with which the currents that build up over many steps stay inside s16.15.
-QUANTUM = 2.0**-4
+RAMP_QUANTUM = 2.0**-4
 #: Ticks between the two taps that close a ramp's box.
 TRIM = 8
 #: Beyond this exponent one ramp curves by more than a tick.
@@ -74,7 +74,7 @@ def linear(circuit: Circuit, terms: Sequence[tuple[float, Group]]) -> Group:
     ]
     ramp = _ramp(circuit, gates, coefficients, plan)
 
-    # A ramp also fires at rest, and when an input is missing. The output heeds neither.
+    # A ramp also fires at rest, and when an input is missing. The output ignores both.
     output = hold(circuit, len(ramp), boxes=2 + len(gates))
     box(circuit, ramp, output, delay)
     window(circuit, output, opens + delay, closes - opens + 1)
@@ -117,6 +117,8 @@ def _ramp(circuit: Circuit, gates: Sequence[Group], c: Floats, plan: _Schedule) 
     refractory = closes - opens
     # At rest a ramp is above its threshold. A mask quietens it in time to recover for the read-out.
     masked = opens - refractory - 1
+    # It outweighs the threshold's depth of 1, with a quarter to spare, and the inputs' excitatory
+    # boxes, with a tenth.
     mask = 1.25 + 1.1 * np.maximum(-c, 0).sum()
     heights = np.r_[-c, -mask, mask - 1 + c.sum()]
     first_landing = np.r_[plan.samples + 2 * HOP, masked, opens]
@@ -124,20 +126,28 @@ def _ramp(circuit: Circuit, gates: Sequence[Group], c: Floats, plan: _Schedule) 
     # The age of each box when the ramp should fire, over a grid of inputs.
     axes = np.meshgrid(*[np.linspace(0, circuit.cycle - 1, 9)] * len(c))
     offsets = np.stack(axes, axis=-1).reshape(-1, len(c))
-    due = plan.zero + (plan.lowest + offsets) @ c
-    ages = due[:, None] - first_landing - np.pad(offsets, ((0, 0), (0, 2)))
+    target = plan.zero + (plan.lowest + offsets) @ c
+    ages = target[:, None] - first_landing - np.pad(offsets, ((0, 0), (0, 2)))
 
     unit = heights * np.exp(ages.mean(axis=0) / TAU_RAMP)
     scale = (2**15 - 1 - len(unit) * TAU_RAMP / TRIM) / np.abs(unit).sum()
     weights = np.rint(scale * unit).astype(int)
     # A threshold half a tick early rounds to the nearest tick. It is centred on the curvature.
-    v = QUANTUM * np.exp(-(ages - 0.5) / TAU_RAMP) @ weights
+    v = RAMP_QUANTUM * np.exp(-(ages - 0.5) / TAU_RAMP) @ weights
     threshold = float(v.min() + v.max()) / 2
     size = len(gates[0])
     cells = Cells(
-        circuit.node, size, INSTANT, TAU_RAMP, threshold, 2 * threshold, refractory, QUANTUM
+        circuit.node,
+        Role.RAMP,
+        size,
+        INSTANT,
+        TAU_RAMP,
+        threshold,
+        2 * threshold,
+        refractory,
+        RAMP_QUANTUM,
     )
-    ramp = circuit.add("ramp", cells)
+    ramp = circuit.add(cells)
     drivers = [*gates, circuit.clock(masked - HOP), circuit.clock(opens - HOP)]
     for driver, weight, landing in zip(drivers, weights, first_landing, strict=True):
         length = closes + 1 - landing

@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 
 import portable_fhrr as pf
-from portable_fhrr_backends.stock.lowering import CYCLE_LENGTHS
+from portable_fhrr_backends.circuits.lowering import CYCLE_LENGTHS
 
 
 def random_words(rng, count, size):
@@ -57,7 +57,7 @@ def test_the_best_word_wins_outside_the_margin(simulator, steady_run, cycle, ste
         assert missed.max() < backend.margin, name
 
 
-def test_the_threshold_holds_to_the_margin(integer_arithmetic, steady_run):
+def test_the_threshold_holds_to_the_margin(simulator, steady_run):
     word = random_words(np.random.default_rng(1), 1, 100)
     net = pf.Network(100)
     x = net.input("x")
@@ -66,7 +66,7 @@ def test_the_threshold_holds_to_the_margin(integer_arithmetic, steady_run):
         net.output(str(threshold), pf.cleanup(x, word, threshold))
     similarities = np.array([0, 0.1, 0.5, 0.8, 0.9, 1])
     vectors = word * (np.arange(100) < 100 * similarities[:, None])
-    result = steady_run(net, {"x": vectors}, integer_arithmetic())
+    result = steady_run(net, {"x": vectors}, simulator(100))
     for threshold in thresholds:
         np.testing.assert_array_equal(result[str(threshold)].any(axis=1), similarities > threshold)
 

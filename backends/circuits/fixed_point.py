@@ -1,4 +1,4 @@
-"""The synaptic time constants that a SpiNNaker core really has.
+"""The weights and synaptic time constants that a SpiNNaker core really has.
 
 A tap cancels the tail of an earlier one only at the true time constant, so the circuits use these
 on every simulator.
@@ -8,6 +8,9 @@ import math
 
 #: A core holds timestep / tau as a whole number of 1 / RATE_UNITS.
 RATE_UNITS = 2**15
+#: 16 bits hold a weight, and the sum of those that reach one receptor in one tick. A sum
+#: saturates with a warning, but a single weight wraps.
+MAX_QUANTA = 2**16 - 1
 
 
 def core_decay(rate: int) -> int:

@@ -8,14 +8,12 @@ from functools import cache
 
 import numpy as np
 
-from portable_fhrr._common.arrays import Complex, Floats, Ints
+from portable_fhrr.backend import Complex, Floats, Ints
 
 from .fixed_point import core_tau
 
 #: The weight quantum of leaky cells, small enough for thousands of inputs to stay inside s16.15.
-QUANTUM = 2.0**-8
-#: The most quanta that SpiNNaker can add up for one receptor in one tick.
-MOST_QUANTA = 2**16 - 1
+LEAKY_QUANTUM = 2.0**-8
 
 
 @dataclass(frozen=True)

@@ -11,18 +11,16 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from portable_fhrr._common.arrays import Ints
-from portable_fhrr._common.errors import UnsupportedError
-from portable_fhrr.backend import Timing
+from portable_fhrr.backend import Ints, Timing, UnsupportedError
 
-from .netlist import HOP, Cells, Clock, Netlist, Source, Synapses
+from .netlist import HOP, Cells, ClockSource, Netlist, Source, Synapses
 
 CLOCK = "clock"
 READ_CYCLES = 3
 #: Ticks by which a ramp may fire early or late.
 SLACK = 3
 #: At either limit, NEST needs several gigabytes.
-MOST_CELLS, MOST_SYNAPSES = 1_000_000, 50_000_000
+MAX_CIRCUIT_CELLS, MAX_CIRCUIT_SYNAPSES = 1_000_000, 50_000_000
 
 
 @dataclass(frozen=True, eq=False)
@@ -54,7 +52,7 @@ class Circuit:
         self.cycle = ticks_per_cycle
         self.slack = slack
         self.node = ""
-        self._populations: dict[str, Cells | Source | Clock] = {}
+        self._populations: dict[str, Cells | Source | ClockSource] = {}
         self._quanta: dict[str, float] = {}
         self._clock_cells: dict[int, int] = {}
         self._synapses: dict[tuple[str, str, bool], list[NDArray[np.int32]]] = defaultdict(list)
@@ -62,21 +60,21 @@ class Circuit:
 
     def require_room(self, synapses: int = 0) -> None:
         """Refuse the present node if the circuit, with this many more synapses, is too large."""
-        for count, most, unit in (
-            (self._cell_count, MOST_CELLS, "cells"),
-            (self._synapse_count + synapses, MOST_SYNAPSES, "synapses"),
+        for count, limit, unit in (
+            (self._cell_count, MAX_CIRCUIT_CELLS, "cells"),
+            (self._synapse_count + synapses, MAX_CIRCUIT_SYNAPSES, "synapses"),
         ):
-            if count > most:
+            if count > limit:
                 raise UnsupportedError(
                     f"{self.node!r} brings the stock circuits to {count:,} {unit}, past the limit "
-                    f"of {most:,}. Use fewer dimensions, words or operations, or the backend "
+                    f"of {limit:,}. Use fewer dimensions, words or operations, or the backend "
                     "reference."
                 )
 
-    def add(self, role: str, population: Cells | Source) -> Group:
+    def add(self, population: Cells | Source) -> Group:
         self._cell_count += population.size
         self.require_room()
-        name = f"{role}{len(self._populations)}"
+        name = f"{population.role}{len(self._populations)}"
         self._populations[name] = population
         if isinstance(population, Cells):
             self._quanta[name] = population.quantum
@@ -115,7 +113,7 @@ class Circuit:
     def finish(self, timing: Timing, carriers: Mapping[str, Group]) -> Netlist:
         populations = dict(self._populations)
         if self._clock_cells:
-            populations[CLOCK] = Clock(tuple(self._clock_cells))
+            populations[CLOCK] = ClockSource(tuple(self._clock_cells))
         synapses = []
         for pre, post, inhibitory in list(self._synapses):
             parts = self._synapses.pop((pre, post, inhibitory))

@@ -11,20 +11,20 @@ import math
 
 import numpy as np
 
-from portable_fhrr._common.arrays import Complex, Floats, Ints
+from portable_fhrr.backend import Complex, Floats, Ints
 
 from . import logic
 from .circuit import Circuit, Group
 from .linear import linear
 from .logic import all_of, box, hold, window
-from .netlist import HOP, INSTANT, Cells, phase_ticks
-from .waveforms import QUANTUM, Membrane
+from .netlist import HOP, INSTANT, Cells, Role, phase_ticks
+from .waveforms import LEAKY_QUANTUM, Membrane
 
 #: In cycles. The scores are right to 0.01 half a cycle after their current is steady.
 TAU_M = 1 / 8
-#: The bar falls by at most this much similarity a tick, unless that takes over MOST_HEATS cycles.
+#: The bar falls by at most this much similarity a tick, unless that takes over MAX_SWEEPS cycles.
 BAR_STEP = 0.016
-MOST_HEATS = 3
+MAX_SWEEPS = 3
 #: The threshold, in units of similarity. Without the clock's help no input reaches it.
 OUT_OF_REACH = 2.0
 #: The root mean square error that harmonics may add to a score.
@@ -48,7 +48,7 @@ def clean_up(circuit: Circuit, vector: Group, words: Complex, threshold: float) 
         leaders = _earliest(circuit, leaders, digits, base)
         first, last = first + HOP + 1, last + HOP + base
 
-    winner = all_of(circuit, "winner", len(words), boxes=2)
+    winner = all_of(circuit, Role.WINNER, len(words), boxes=2)
     box(circuit, leaders, winner, HOP, last - first + 1)
     window(circuit, winner, last + HOP, 1)
 
@@ -74,11 +74,19 @@ def _race(
 
     # Quanta for a similarity of 1. A word's inputs may all land in one tick and still fit 16 bits.
     amplitude = max(2**13, 8 * size)
-    limit = OUT_OF_REACH * amplitude * QUANTUM
+    limit = OUT_OF_REACH * amplitude * LEAKY_QUANTUM
     cells = Cells(
-        circuit.node, count, membrane.tau_m, membrane.tau_syn, limit, 0.0, cycle // 2, QUANTUM
+        circuit.node,
+        Role.SCORE,
+        count,
+        membrane.tau_m,
+        membrane.tau_syn,
+        limit,
+        0.0,
+        cycle // 2,
+        LEAKY_QUANTUM,
     )
-    scores = circuit.add("score", cells)
+    scores = circuit.add(cells)
     word, element = np.nonzero(words)
     turn = amplitude / (2 * size) * np.exp(-2j * np.pi * crest / cycle)
     # Staggering the taps makes the elements' harmonics cancel, even if all have one phase.
@@ -100,6 +108,8 @@ def _race(
 def _taps_per_synapse(size: int) -> int:
     """The fewest with which the harmonics, averaged over the elements, are small enough."""
     taps = 4
+    # The first harmonics are of the orders taps - 1 and taps + 1, and fall as the order squared.
+    # 0.82 is a tuned factor, from their amplitude to a score's root mean square error.
     while 0.82 * math.hypot((taps - 1) ** -2, (taps + 1) ** -2) > SCORE_NOISE * math.sqrt(size):
         taps += 2
     return taps
@@ -108,20 +118,21 @@ def _taps_per_synapse(size: int) -> int:
 def _lift(cycle: int, threshold: float) -> tuple[Floats, int]:
     """What the clock adds to the scores at each tick, and how long before the race that begins.
 
-    The race has a heat in each of its cycles, for the third of it in which the cosine is above 1/2.
+    The bar is swept down in each cycle of the race, during the third of it in which the cosine is
+    above 1/2.
     """
     reach, flank = cycle // 6, cycle // 4
     width = 2 * reach + 1
     top = max(1.0, threshold)
-    heats = min(MOST_HEATS, max(1, math.ceil((top - threshold) / (BAR_STEP * width))))
-    bars = np.linspace(top, threshold, heats * width).reshape(heats, width)
+    sweeps = min(MAX_SWEEPS, max(1, math.ceil((top - threshold) / (BAR_STEP * width))))
+    bars = np.linspace(top, threshold, sweeps * width).reshape(sweeps, width)
     ticks = np.arange(-reach - flank, reach + flank + 1)
     cosine = np.cos(2 * np.pi * ticks / cycle).clip(min=0)
     fall = OUT_OF_REACH * (np.abs(ticks) - reach).clip(min=0) / (0.8 * flank)
-    lift = np.zeros((heats - 1) * cycle + len(ticks))
-    for heat, bar in enumerate(bars):
+    lift = np.zeros((sweeps - 1) * cycle + len(ticks))
+    for sweep, bar in enumerate(bars):
         curve = OUT_OF_REACH - np.pad(bar, flank, mode="edge") * cosine - fall
-        lift[heat * cycle : heat * cycle + len(ticks)] = curve.clip(min=0)
+        lift[sweep * cycle : sweep * cycle + len(ticks)] = curve.clip(min=0)
     return lift, flank
 
 
@@ -132,11 +143,21 @@ def _earliest(circuit: Circuit, runners: Group, handicap: int | Ints, length: in
     """
     nudge = 16  # quanta: thousands of runners may tie and still fit 16 bits
     fade = 16  # ticks for the current of such a tie to fall below the threshold
-    threshold = nudge * logic.QUANTUM / 8
-    cells = Cells(circuit.node, 1, INSTANT, 1.0, threshold, 0.0, length + fade, logic.QUANTUM)
-    judge = circuit.add("judge", cells)
+    threshold = nudge * logic.LOGIC_QUANTUM / 8
+    cells = Cells(
+        circuit.node,
+        Role.JUDGE,
+        1,
+        INSTANT,
+        1.0,
+        threshold,
+        0.0,
+        length + fade,
+        logic.LOGIC_QUANTUM,
+    )
+    judge = circuit.add(cells)
     circuit.connect(runners, judge, nudge, HOP + handicap)
-    leaders = all_of(circuit, "leader", len(runners), boxes=1)
+    leaders = all_of(circuit, Role.LEADER, len(runners), boxes=1)
     box(circuit, runners, leaders, HOP + 1 + handicap)
     box(circuit, judge, leaders, HOP, length, height=-2)
     return leaders

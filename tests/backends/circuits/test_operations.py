@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 import portable_fhrr as pf
-from portable_fhrr_backends.stock.lowering import CYCLE_LENGTHS
+from portable_fhrr_backends.circuits.lowering import CYCLE_LENGTHS
 
 EXPONENTS = [0, 0.5, -0.65, 1, 1.85, 3, -2.9, -3, 3.3, 4, -4, 5.5, 7, -15.3, 16, 31.5, -32]
 

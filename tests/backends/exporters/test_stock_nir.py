@@ -7,8 +7,9 @@ import numpy as np
 import pytest
 
 import portable_fhrr as pf
+from portable_fhrr.backend import Job
 from portable_fhrr.graph.inputs import resolve
-from portable_fhrr_backends.stock import nir_export
+from portable_fhrr.io.exporters import save_stock
 from portable_fhrr_models import stopwatch
 
 PARAMETERS = ("tau_syn", "tau_mem", "r", "v_leak", "v_threshold", "v_reset", "w_in")
@@ -109,7 +110,7 @@ def exported(tmp_path):
     def export(net, inputs=None, steps=None):
         stimuli, count = resolve(net, inputs, steps)
         values = {name: stimulus.over(count) for name, stimulus in stimuli.items()}
-        nir_export.save(net, tmp_path / "stock.nir", values, count)
+        save_stock(net, tmp_path / "stock.nir", Job(count, values, ()))
         return tmp_path / "stock.nir"
 
     return export
@@ -120,7 +121,7 @@ def on_grid(ticks):
 
 
 def steps_apart(got, wanted):
-    """The worst error, in the file's time steps. Silence must be where it is due."""
+    """The worst error, in the file's time steps. Silence must be where the algebra has it."""
     np.testing.assert_array_equal(got == 0, wanted == 0)
     return abs(np.angle(got * wanted.conj())[wanted != 0]).max(initial=0) * 100 / (2 * np.pi)
 
@@ -170,7 +171,7 @@ def every_phase(tmp_path_factory):
     a = np.array([values, rng.permutation(values), rng.permutation(values)])
     inputs = {"a": a, "b": np.array([-a[0], rng.permutation(values), a[2]])}
     net, path = operations(len(values)), tmp_path_factory.mktemp("stock") / "operations.nir"
-    nir_export.save(net, path, inputs, 3)
+    save_stock(net, path, Job(3, inputs, ()))
     return path, pf.evaluate(net, inputs), answers(path)
 
 
@@ -233,6 +234,26 @@ def test_a_state_that_is_not_updated_does_not_drift_at_a_finer_step(exported):
     net.output("held", held)
     got = answers(exported(net, {"x": np.zeros(4)}, steps=6), finer=4)["held"]
     assert steps_apart(got, np.tile(values, (6, 1))) <= 1e-6
+
+
+def test_a_type_without_a_circuit_is_exported_as_its_decomposition(exported, monkeypatch):
+    class Doubling(pf.neurons.Operation):
+        ports = ("input",)
+
+        def compute(self, inputs, total_weight):
+            return inputs["input"] ** 2
+
+        def allowance(self, inputs, resolution):
+            return 2 * inputs["input"].slack + resolution
+
+        def decompose(self, net, inputs):
+            return inputs["input"] * inputs["input"]
+
+    Doubling.kind = "doubling"  # set afterwards, which keeps it out of the registry
+    net, x = pf.Network(2), on_grid(np.array([10, 35]))
+    net.output("y", ~net.input("x"))
+    monkeypatch.setitem(vars(net.populations["invert#1"]), "neuron", Doubling())
+    np.testing.assert_allclose(answers(exported(net, {"x": x}))["y"], [x**2], atol=4 * np.pi / 100)
 
 
 def test_load_says_what_such_a_file_is(every_phase):

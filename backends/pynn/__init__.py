@@ -1,0 +1,1 @@
+"""A netlist of stock circuits as a PyNN script, for NEST, Brian2 and SpiNNaker."""
