@@ -16,7 +16,7 @@ from ..graph.passes.decomposition import decomposed
 from ..results.running import Prepared
 from .report import Outcome, Verdict
 
-_REFUSALS = {
+_OUTCOMES = {
     NotInstalledError: Outcome.NOT_INSTALLED,
     NotExecutedError: Outcome.NOT_EXECUTED,
     UnsupportedError: Outcome.UNSUPPORTED,
@@ -25,19 +25,25 @@ _REFUSALS = {
 
 def backend_breakdown(error: Exception) -> Verdict:
     """For an error that is known to be the backend's."""
-    outcome = next((o for kind, o in _REFUSALS.items() if isinstance(error, kind)), Outcome.FAILED)
+    outcome = next((o for kind, o in _OUTCOMES.items() if isinstance(error, kind)), Outcome.FAILED)
     reason = str(error) if isinstance(error, FHRRError) else f"The backend raised {error!r}."
     return Verdict("", "", outcome, reason)
+
+
+def is_refusal(error: Exception) -> bool:
+    """Whether it says that a network is unsupported, or past a limit on size."""
+    frames = [frame for frame, _ in traceback.walk_tb(error.__traceback__)]
+    return isinstance(error, UnsupportedError) or _passes_through(frames[-1:], Limit.check)
 
 
 def breakdown(error: Exception) -> Verdict:
     """For an error from anywhere in a trial."""
     frames = [frame for frame, _ in traceback.walk_tb(error.__traceback__)]
     owners = [frame.f_locals.get("self") for frame in frames]
-    if isinstance(error, tuple(_REFUSALS)):
-        return backend_breakdown(error)
-    if _passes_through(frames[-1:], Limit.check):
+    if is_refusal(error):
         return Verdict("", "", Outcome.UNSUPPORTED, str(error))
+    if isinstance(error, tuple(_OUTCOMES)):
+        return backend_breakdown(error)
 
     # A built-in type is held to its contract by the tests, so its caller answers for its crash.
     added = [owner for owner in owners if _is_added_type(owner)]
