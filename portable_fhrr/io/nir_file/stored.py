@@ -129,7 +129,7 @@ def _version_1_parameters(tag: Record, arrays: Group, size: int) -> dict[str, An
 
 
 def _parameters(tag: Record, arrays: Group) -> dict[str, Any]:
-    parameters = {}
+    parameters: dict[str, Any] = {}
     for name, value in tag.get("parameters", dict).items():
         if isinstance(value, bool | int | float | str):
             parameters[name] = value
