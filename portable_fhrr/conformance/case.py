@@ -9,7 +9,7 @@ from dataclasses import dataclass, field, replace
 from functools import cached_property
 from pathlib import Path
 
-from .._common.errors import InvalidValueError, UnsupportedError
+from .._common.errors import UnsupportedError
 from ..algebra.vocabulary import Vocabulary
 from ..backend import Backend
 from ..backend.programs import in_known_types, program_of
@@ -21,6 +21,7 @@ from ..results.result import Answers
 from ..results.running import prepare
 from .checking import Progress, judge, survey
 from .report import Outcome, Verdict
+from .units import error_in_words
 
 
 @dataclass(frozen=True, eq=False)
@@ -40,7 +41,7 @@ class Case:
     cycles: int = 0
     #: Whether the lowered network first runs on other inputs, which must leave no trace.
     rerun: bool = False
-    #: Whether the mean signed error of each output must stay under half a time step.
+    #: Whether the mean signed error of each output must stay under half a tick.
     unbiased: bool = False
     #: Whether rounding alone may change its answers, which is "too coarse" and not a failure.
     sensitive: bool = False
@@ -48,7 +49,7 @@ class Case:
     required: bool = False
     #: Whether it has a neuron type that the first release did not.
     extension: bool = False
-    #: If given, the largest mean signed error of any population, in time steps.
+    #: If given, the largest mean signed error of any population, in ticks.
     bias_limit: float | None = None
     #: Whether outputs must be the algebra's words, however wide the backend's margin is.
     exact_words: bool = False
@@ -69,7 +70,7 @@ class Case:
     def _examine(self, backend: Backend, progress: Progress | None) -> Verdict:
         try:
             verdict = self._judged(backend, progress)
-        except (UnsupportedError, InvalidValueError) as refusal:
+        except UnsupportedError as refusal:
             if not self.required:
                 raise
             reason = f"Every backend must support this case, but it was refused. {refusal}"
@@ -93,10 +94,13 @@ class Case:
         if self.rerun:
             others = {name: 1j * vectors[::-1] for name, vectors in prepared.job.inputs.items()}
             prepared.program.run(replace(prepared.job, inputs=others))
+        # The spikes are held to the network as it was built, so a file that is misread fails.
+        prepared = replace(prepared, network=in_known_types(self.network, backend))
         return judge(answer, backend, prepared.run(progress))
 
     def _objections(self, verdict: Verdict, backend: Backend) -> Iterator[str]:
         """Why a run that keeps the rule is still no pass."""
+        tick = backend.resolution
         for each in verdict.populations:
             # A clean-up's tie-breaks count as excused, but each was still held to one whole word.
             if each.excused > each.elements / 2 and not each.is_decision:
@@ -104,20 +108,11 @@ class Case:
                     f"The rule excuses {each.excused:,} of the {each.elements:,} elements of "
                     f"{each.node!r}, so the run shows too little. The resolution is too coarse."
                 )
-            bias = each.bias / backend.resolution
-            if self.bias_limit is not None and abs(bias) > self.bias_limit + ROUND_OFF:
-                yield (
-                    f"{each.node!r} ({each.neuron}) is biased: it fires {abs(bias):.2f} time steps "
-                    f"{'late' if bias > 0 else 'early'} on average, where {self.bias_limit:g} is "
-                    "allowed."
-                )
+            if self.bias_limit is not None and abs(each.bias) / tick > self.bias_limit + ROUND_OFF:
+                yield f"{each.node!r} ({each.neuron}) {_biased(each.bias, self.bias_limit, tick)}"
         for output in verdict.outputs:
-            bias = output.bias / backend.resolution
-            if self.unbiased and abs(bias) >= 0.5:
-                yield (
-                    f"Output {output.output!r} is off by {bias:+.2f} time steps on average, "
-                    "where under 0.5 is allowed."
-                )
+            if self.unbiased and abs(output.bias) >= tick / 2:
+                yield f"Output {output.output!r} {_biased(output.bias, 0.5, tick)}"
             worded = isinstance(self.network.outputs[output.output].decode, Vocabulary)
             if self.exact_words and worded and output.differing_steps:
                 step = output.differing_steps[0]
@@ -126,3 +121,8 @@ class Case:
                     f"Output {output.output!r} does not give {word} in step {step}. The margin of "
                     f"{backend.margin:g} excuses no wrong word in this case."
                 )
+
+
+def _biased(bias: float, allowed_ticks: float, tick: float) -> str:
+    size = error_in_words(abs(bias), allowed_ticks * tick, tick)
+    return f"is biased {'late' if bias > 0 else 'early'}: on average it is {size}."

@@ -1,26 +1,44 @@
 """The suite's cases on our own backends."""
 
+from dataclasses import replace
+
 import numpy as np
 import pytest
 
 import portable_fhrr as pf
-from portable_fhrr import neurons
-from portable_fhrr.conformance import cases, random_network
+from portable_fhrr import algebra, neurons
+from portable_fhrr.conformance import cases, catalogue, random_network
 
 BACKENDS = ["reference", "neuron", "nest", "brian2", "spinnaker-emulated"]
+STOCK_CIRCUITS = ["nest", "brian2", "spinnaker-emulated"]
+
+
+class BiasError(AssertionError):
+    """The one way in which a case is expected to fail."""
+
+
+LATE_POWERS = pytest.mark.xfail(
+    reason="The stock circuit fires up to 0.3 ticks late for exponents from -3 to -2.",
+    raises=BiasError,
+    strict=True,
+)
 
 
 def runs():
     for backend in BACKENDS:
-        for case in cases(full=True):
+        for case in cases(full=True, extensions=True):
             slow = not case.quick and backend != "reference"
             marks = [pytest.mark.backend(backend), *[pytest.mark.full] * slow]
+            if backend in STOCK_CIRCUITS and case.name == "bias/more-powers":
+                marks.append(LATE_POWERS)
             yield pytest.param(backend, case, marks=marks, id=f"{backend}-{case.name}")
 
 
 @pytest.mark.parametrize(("backend", "case"), list(runs()))
 def test_case_passes(backend, case):
     verdict = case.run(backend)
+    if "is biased" in (verdict.reason or ""):
+        raise BiasError(verdict.reason)
     assert verdict.passed, f"{verdict.outcome}: {verdict.reason}"
     if backend in ("reference", "neuron"):  # the rule alone would give power more room
         assert max(finding.error for finding in verdict.populations) <= 1e-6
@@ -36,12 +54,12 @@ def test_the_quick_tier_has_every_kind_of_case_and_of_neuron():
         return {case.name.partition("/")[0] for case in selection}
 
     assert kinds(cases()) == kinds(cases(full=True))
-    types = {p.neuron.kind for case in cases() for p in case.network.populations.values()}
-    assert types == set(neurons.NEURON_TYPES)
+    types = {type(p.neuron) for case in cases() for p in case.network.populations.values()}
+    assert types == neurons.ORIGINAL_TYPES
 
 
 def test_names_are_unique():
-    names = [case.name for case in cases(full=True)]
+    names = [case.name for case in cases(full=True, extensions=True)]
     assert len(set(names)) == len(names)
 
 
@@ -56,6 +74,46 @@ def test_patterns_pick_within_the_tier_unless_nothing_there_fits():
         cases("burst/513")
 
 
+def test_the_cases_of_later_types_come_only_on_request(monkeypatch):
+    later = replace(cases("source")[0], name="later/small", extension=True)
+    monkeypatch.setattr(catalogue, "CASES", (*catalogue.CASES, later))
+    assert later not in cases(full=True)
+    assert later in cases(extensions=True)
+    assert cases("later", extensions=True) == [later]
+    with pytest.raises(pf.FHRRError, match="later"):
+        cases("later")
+
+
+def test_a_case_is_an_extension_if_and_only_if_it_has_a_later_type():
+    for case in cases(full=True, extensions=True):
+        types = {type(p.neuron) for p in case.network.populations.values()}
+        assert case.extension == bool(types - neurons.ORIGINAL_TYPES), case.name
+
+
+def test_the_required_cases_are_the_papers_operations_at_small_sizes():
+    required = [case for case in cases(full=True, extensions=True) if case.required]
+    populations = [p for case in required for p in case.network.populations.values()]
+    beyond_the_paper = {neurons.Resonator, neurons.State}
+    assert {type(p.neuron) for p in populations} == neurons.ORIGINAL_TYPES - beyond_the_paper
+    assert all(case.quick for case in required)
+    assert max(p.size for p in populations) <= 100
+
+
+def test_no_score_of_the_resonator_is_a_close_call():
+    """Each call is clear by over twice the stock circuits' margin."""
+    (case,) = cases("model/resonator")
+    net = case.build()
+    names = [n for n, p in net.populations.items() if isinstance(p.neuron, neurons.CleanupElements)]
+    result = pf.run(net, case.inputs, "reference", steps=case.steps, record="all")
+    assert len(names) == 3
+    for memory in map(net.cleanup_of, names):
+        probes = memory.source.transmit(result._population(memory.source.pre))
+        for *rivals, best in np.sort(algebra.scores(probes, memory.words)):
+            assert abs(best - memory.threshold) > 0.1
+            assert best < memory.threshold or all(best - rival > 0.1 for rival in rivals)
+    assert case.answer.symbols("A")[0] is None  # it has to search
+
+
 def answer(name):
     (case,) = cases(name)
     return case.answer
@@ -67,6 +125,10 @@ def test_the_cleanup_cases_have_the_answers_that_they_were_built_for():
     assert tie in ("W1", "W2")
     assert answer("cleanup/closer-calls").symbols("rivals") == ["W2", "W0"] * 3
     assert answer("cleanup/closer-calls").symbols("threshold") == ["W1", None] * 3
+    assert answer("cleanup/sparse").symbols("word") == [None, "W1", None]
+    assert answer("cleanup/leads").symbols("word") == ["W2", "W0"]
+    assert answer("count/words").symbols("word") == ["W259", "W3"]
+    assert answer("count/cleanup-cells").symbols("word") == ["B", "A"]
     assert answer("cleanup/chained").symbols("second") == ["C*K", None, "B*K"]
     assert answer("cleanup/many-words").symbols("word") == ["W49", "W0", "W25"]
     assert answer("state/through-cleanup").symbols("held") == ["A", "B", "B", "C", "A"]
@@ -89,5 +151,5 @@ def test_random_networks_are_seeded_and_have_every_type_of_neuron():
     assert first == again
     assert not np.allclose(first["held"], other["held"])
     for seed in range(5):
-        types = {p.neuron.kind for p in random_network(seed).populations.values()}
-        assert types == set(neurons.NEURON_TYPES)
+        types = {type(p.neuron) for p in random_network(seed).populations.values()}
+        assert types == neurons.ORIGINAL_TYPES

@@ -98,12 +98,16 @@ FAULTS = {
     "first word": ({"spoil": only(G, first_word)}, "cleanup/choices", "it gives W0, not W3"),
     "weights ignored": ({"rewire": ignored_weights}, "bundle/awkward", "'bundle#2'"),
     "matrix conjugated": ({"rewire": conjugated_matrix}, "transform", "'transform#1'"),
-    "all late": ({"spoil": only(neurons.Neuron, late(3))}, "source", "where 0.5 is allowed"),
-    "binds late": ({"spoil": only(SUM, late(3))}, "bind/awkward", "3 time steps where 1 is"),
+    "all late": ({"spoil": only(neurons.Neuron, late(3))}, "source", "(0.5|5e-07) is allowed"),
+    "binds late": (
+        {"spoil": only(SUM, late(3))},
+        "bind/awkward",
+        "3 ticks where 1 is|3e-06 rad off, where 1e-06",
+    ),
     "powers late": (
         {"spoil": only(neurons.PhaseMultiplication, late(3))},
         "power",
-        "time steps where 2 is",
+        "ticks where 2 is|rad off, where 2e-06",
     ),
     "bundles early": ({"spoil": only(neurons.Resonator, late(-3))}, "bundle/wide", "'bundle#1'"),
     "words late": ({"spoil": only(G, late(3))}, "cleanup/choices", "'cleanup#1'"),
@@ -137,7 +141,52 @@ def test_the_rounded_backend_passes_when_it_is_not_spoiled(spoiled):
 def test_a_bias_fails_although_each_operation_is_within_its_allowance(spoiled):
     (verdict,) = run_suite(spoiled("rounded", spoil=only(SUM, late(0.9))), cases("sweep"))
     assert verdict.departure is None
-    assert "off by +0.90 time steps on average" in verdict.reason
+    assert re.search("Output 'end' is biased late: .* 0.9 ticks where 0.5 is", verdict.reason)
+
+
+@pytest.mark.parametrize("ticks", [0.25, -0.25])
+@pytest.mark.parametrize(
+    ("kind", "case"),
+    [
+        (neurons.Input, "bias/source"),
+        (neurons.Constant, "bias/source"),
+        (neurons.PhaseSum, "bias/bind"),
+        (neurons.PhaseSubtraction, "bias/bind"),
+        (neurons.PhaseMultiplication, "bias/power"),
+        (neurons.PhaseAveraging, "bias/average"),
+        (neurons.Resonator, "bias/bundle"),
+        (neurons.Resonator, "bias/transform"),
+        (G, "bias/cleanup"),
+        (neurons.State, "bias/initial-state"),
+    ],
+)
+def test_a_quarter_tick_of_bias_fails_for_each_type_in_the_quick_tier(spoiled, kind, case, ticks):
+    (chosen,) = cases(case)
+    verdict = chosen.run(spoiled(spoil=only(kind, late(ticks)), resolution=2 * np.pi / 100))
+    assert chosen.quick
+    assert verdict.outcome is Outcome.FAILED
+    side = "late" if ticks > 0 else "early"
+    assert re.search(
+        rf"\({kind.kind}\) is biased {side}: .* 0.25 ticks where 0.2 is", verdict.reason
+    )
+
+
+def test_a_bias_within_the_limit_passes(spoiled):
+    backend = spoiled(spoil=only(SUM, late(0.15)), resolution=2 * np.pi / 100)
+    assert cases("bias/bind")[0].run(backend).passed
+
+
+def test_round_off_is_no_bias_at_the_finest_resolution(spoiled):
+    report = run_suite(spoiled(resolution=1e-9), cases("bias", full=True))
+    assert report.passed, report
+
+
+def test_opposite_biases_of_two_populations_do_not_cancel(spoiled):
+    def spoil(run, name, spikes):
+        return late({"power#1": 0.3, "power#2": -0.3}.get(name, 0))(run, *spikes)
+
+    verdict = cases("bias/power")[0].run(spoiled(spoil=spoil, resolution=2 * np.pi / 100))
+    assert "'power#1' (phase-multiplication) is biased" in verdict.reason
 
 
 def test_a_program_that_remembers_its_last_run_fails(spoiled):
@@ -153,12 +202,13 @@ def test_a_case_cannot_pass_by_excusing_everything(spoiled):
     assert "excuses 30 of the 32 elements of 'power#5'" in verdict.reason
 
 
-def test_a_model_is_unsupported_on_a_sound_backend_that_is_too_coarse_for_it(spoiled):
+def test_a_model_that_only_rounding_changes_is_too_coarse_and_no_pass(spoiled):
     coarse = spoiled(resolution=2 * np.pi / 32, margin=0.1)
     coarse.base = pf.get_backend("reference", rounding=32)
     binding, model = run_suite(coarse, cases("bind/awkward", "model/delay-network"))
-    assert (binding.outcome, model.outcome) == (Outcome.PASSED, Outcome.UNSUPPORTED)
+    assert (binding.outcome, model.outcome) == (Outcome.PASSED, Outcome.TOO_COARSE)
     assert model.rounding
+    assert not model.passed
 
 
 @pytest.mark.parametrize(

@@ -43,7 +43,13 @@ CASES = (
         inputs={"place": "X**1.85*Y**-1.2", "object": "Red*Square"},
         quick=False,
     ),
-    _small("resonator", {"factors": 2, "words": 3, "dimensions": 16}, steps=3, quick=False),
+    # In the algebra's run of this problem, every score is over 0.1 from its threshold and rivals.
+    _small(
+        "resonator",
+        {"factors": 2, "words": 3, "threshold": 0.85, "dimensions": 16, "seed": 22},
+        steps=3,
+        quick=False,
+    ),
     _small("function", {"values": [0.5, 1, -0.5], "dimensions": 16}, quick=False),
     _small(
         "delay-network",

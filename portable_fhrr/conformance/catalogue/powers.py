@@ -55,6 +55,8 @@ CASES = (
     full_case("power/small", partial(powers, (0.01, -0.5, 1, 2, -2, 2.5, 3, -3.3, 4))),
     full_case("power/large", partial(powers, (4.5, 5.5, -7.25, 8, 12.3, -16))),
     bias_case("power", partial(power_bias, (-1, 3**0.5, -(0.5**0.5))), required=True),
-    bias_case("more-powers", partial(power_bias, (2, 0.1**0.5, -np.e, 20**0.5)), quick=False),
+    bias_case(
+        "more-powers", partial(power_bias, (2, 0.1**0.5, -np.e, -(8.5**0.5), 20**0.5)), quick=False
+    ),
     count_case("power-cells", many_cells),
 )
