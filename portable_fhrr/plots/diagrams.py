@@ -81,7 +81,7 @@ def _description(network: Network, name: str) -> str:
     if isinstance(node.meaning, neurons.Source) and name not in network.inputs:
         held, words = node.meaning.vectors(None), (network.vocabulary or {}).items()
         caption = next((word for word, vector in words if np.array_equal(vector, held)), caption)
-    return f"{short(caption, 20)}\n{node.size:,} cell{'s' * (node.size > 1)}"
+    return f"{short(lettering.legible(caption), 20)}\n{node.size:,} cell{'s' * (node.size > 1)}"
 
 
 def _note(network: Network, projection: Projection) -> str:

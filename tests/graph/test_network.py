@@ -57,10 +57,10 @@ def test_each_operation_takes_the_papers_neuron(net):
 
 def test_arrays_on_either_side_become_constants(net):
     a = net.input("a", "A")
-    due = [A * B, B / A, pf.bundle(B, A), pf.bundle(B, -A), A / B]
+    expected = [A * B, B / A, pf.bundle(B, A), pf.bundle(B, -A), A / B]
     for number, signal in enumerate([B * a, B / a, B + a, B - a, pf.unbind(a, list(B))]):
         net.output(str(number), signal)
-    assert_allclose([vectors[0] for vectors in pf.evaluate(net).values()], due)
+    assert_allclose([vectors[0] for vectors in pf.evaluate(net).values()], expected)
 
 
 def test_permutations_compose_and_fold_into_a_matrix(net):

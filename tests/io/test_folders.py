@@ -63,6 +63,19 @@ def test_a_folder_of_format_version_1_still_decodes():
     assert (result.backend, result.symbols("y")) == ("nest", ["A*B", "B*B"])
 
 
+def test_a_folder_of_format_version_2_still_decodes():
+    result = pf.decode(SAMPLE.with_name("folder-v2"))
+    assert result.timing.cycles_per_step < result.timing.step
+    assert result.symbols("y") == ["B", "C", "A", "B"]
+    assert result.symbols("x") == ["B", "C", "A", "B"]
+
+
+def test_steps_that_do_not_overlap_are_written_as_version_1(tmp_path):
+    manifest = json.loads((export(tmp_path) / "export.json").read_text())
+    assert manifest["format_version"] == 1
+    assert set(manifest["timing"]) == {"settle", "read", "lead"}
+
+
 def test_an_empty_folder_and_an_untouched_export_are_reused(tmp_path):
     export(tmp_path)
     export(tmp_path, {"state": "C", "action": "R"})
@@ -107,8 +120,11 @@ def edit_manifest(folder, **changes):
         (lambda f: np.savez(f / "spikes.npz", indices0=np.array([{}]), times0=[1]), "spikes.npz"),
         (lambda f: pf.save(stopwatch.build(seed=2), f / "model.nir"), "not the model"),
         (lambda f: (f / "export.json").write_text("[]"), "not an exported folder"),
-        (lambda f: edit_manifest(f, format_version=2), "version 2.*Upgrade"),
+        (lambda f: edit_manifest(f, format_version=3), "version 3.*Upgrade"),
         (lambda f: edit_manifest(f, timing={"settle": -1}), "damaged"),
+        (lambda f: edit_manifest(f, timing={"settle": 1, "stride": 2}), "damaged"),
+        (lambda f: edit_manifest(f, timing={"settle": 1, "windows": {"a": [1, 0]}}), "damaged"),
+        (lambda f: edit_manifest(f, timing={"settle": 1, "windows": [1]}), "damaged"),
         (lambda f: edit_manifest(f, record=["nothing"]), "damaged"),
     ],
 )

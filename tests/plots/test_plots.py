@@ -45,8 +45,8 @@ def test_the_raster_shows_the_spikes_of_the_chosen_cells_and_steps(result):
 def test_the_bars_are_the_similarities(result):
     (ax,) = plots.similarity_bars(result).axes
     words = result.network.vocabulary.vectors
-    due = [pf.similarity(vector, word) for vector in result["next"] for word in words]
-    assert [bar.get_height() for bar in ax.patches] == pytest.approx(due)
+    expected = [pf.similarity(vector, word) for vector in result["next"] for word in words]
+    assert [bar.get_height() for bar in ax.patches] == pytest.approx(expected)
     bold = [label.get_text() for label in ax.get_xticklabels() if label.get_weight() == "bold"]
     assert bold == result.symbols("next")
     before = [pf.similarity(pf.permute(v, -1), word) for v in result["unbind#1"] for word in words]

@@ -48,7 +48,7 @@ def replay(*arguments, **options):
 
 
 @pytest.mark.parametrize(
-    ("inputs", "steps", "due"),
+    ("inputs", "steps", "expected"),
     [
         (None, None, [A * A, B * A, C * A]),
         ({"a": "B", "b": C}, None, [B * C]),
@@ -59,9 +59,9 @@ def replay(*arguments, **options):
         ({"a": WORDS.keys(), "b": WORDS.values()}, None, [A * A, B * B, C * C]),
     ],
 )
-def test_inputs_are_arrays_or_expressions_and_one_serves_every_step(net, inputs, steps, due):
+def test_inputs_are_arrays_or_expressions_and_one_serves_every_step(net, inputs, steps, expected):
     for answers in (pf.evaluate(net, inputs, steps=steps), pf.run(net, inputs, steps=steps)):
-        assert_allclose(answers["y"], np.roll(due, -1, axis=1), atol=1e-9)
+        assert_allclose(answers["y"], np.roll(expected, -1, axis=1), atol=1e-9)
 
 
 def test_a_networks_own_length_yields_to_the_inputs_and_the_caller():

@@ -61,7 +61,7 @@ def test_a_delayed_spike_delays_a_sum_and_advances_a_difference():
         assert_allclose(after[moved_cells == 0] - before[cells == 0], [0, sign * 0.1, 0], atol=1e-9)
 
 
-def test_a_spike_that_is_delayed_into_the_next_cycle_is_heard_there():
+def test_a_spike_that_is_delayed_into_the_next_cycle_arrives_there():
     net = network_of(lambda a, b: pf.bundle(a))
     result = pf.run(net, {"a": ["A", "A - A"]}, moving("a", 4, 0, 2.0))
     indices, times = result.spikes("y")
@@ -168,7 +168,7 @@ def test_the_stopwatch_answers_through_loss_and_jitter(seeds):
     for seed in range(seeds):
         backend = pf.get_backend("reference", loss=0.05, jitter=0.01, seed=seed)
         symbols = pf.run(stopwatch.build(512, seed), backend=backend).symbols("next")
-        right += [found == due for found, due in zip(symbols, "CTTPCT", strict=True)]
+        right += [found == expected for found, expected in zip(symbols, "CTTPCT", strict=True)]
     assert np.mean(right) >= 0.99
 
 
