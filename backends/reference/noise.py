@@ -40,7 +40,7 @@ class Noise:
             real_number(rounding, "rounding (steps a cycle)", 1, 1e9)
         self.rounding, self.intercept = rounding, intercept
         try:
-            self.seed = whole_number(seed, "seed", least=0)
+            self.seed = whole_number(seed, "seed", minimum=0)
         except InvalidValueError:
             # It is drawn once, so that every run of this backend has the same noise.
             self.seed = int(random_generator(seed).integers(2**63))

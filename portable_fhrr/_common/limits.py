@@ -6,16 +6,17 @@ from .errors import InvalidValueError
 
 
 class Limit(NamedTuple):
-    most: int
+    maximum: int
     unit: str
     remedy: str
 
     def check(self, amount: int, culprit: str) -> None:
-        if amount > self.most:
+        if amount > self.maximum:
             # Python refuses to print integers of thousands of digits.
             shown = f"{amount:,}" if amount < 10**30 else "over 10^30"
             raise InvalidValueError(
-                f"{culprit}: {shown} {self.unit} is past the limit of {self.most:,}. {self.remedy}"
+                f"{culprit}: {shown} {self.unit} is past the limit of {self.maximum:,}. "
+                f"{self.remedy}"
             )
 
 

@@ -86,7 +86,7 @@ def _cap_resources(seconds: int, file_size: int) -> None:
         return
     import resource
 
-    contents = min(file_size * limits.LARGEST_COMPRESSION, limits.FILE_SIZE.most)
+    contents = min(file_size * limits.LARGEST_COMPRESSION, limits.FILE_SIZE.maximum)
     for kind, cap in (
         (resource.RLIMIT_CORE, 0),
         (resource.RLIMIT_CPU, seconds),

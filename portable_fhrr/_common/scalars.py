@@ -30,23 +30,25 @@ def _real(value: object) -> Real | float | None:
     return value if isinstance(value, Real) and not isinstance(value, bool) else None
 
 
-def whole_number(value: object, what: str, least: int | None = 1) -> int:
+def whole_number(value: object, what: str, minimum: int | None = 1) -> int:
     real: Any = _real(value)
     # Past 2**53, a float may be the rounding of another whole number.
     if isinstance(real, Integral) or (real is not None and abs(real) <= 2**53 and real % 1 == 0):
         number = int(real)
-        if least is None or number >= least:
+        if minimum is None or number >= minimum:
             return number
-    bound = "" if least is None else f" of {least} or more"
+    bound = "" if minimum is None else f" of {minimum} or more"
     raise InvalidValueError(f"{what} is {brief(value)}. Give a whole number{bound}.")
 
 
-def real_number(value: object, what: str, least: float, most: float) -> float:
+def real_number(value: object, what: str, minimum: float, maximum: float) -> float:
     if (real := _real(value)) is not None:
         number = math.inf if isinstance(real, int) and abs(real) > 1e300 else float(real)
-        if least <= number <= most:
+        if minimum <= number <= maximum:
             return number
-    raise InvalidValueError(f"{what} is {brief(value)}. Give a number from {least:g} to {most:g}.")
+    raise InvalidValueError(
+        f"{what} is {brief(value)}. Give a number from {minimum:g} to {maximum:g}."
+    )
 
 
 def dimension_count(value: object, what: str = "dimensions") -> int:

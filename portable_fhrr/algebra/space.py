@@ -156,7 +156,7 @@ class Space(ReadOnlyArrays):
             spans = np.ptp(self._bounds, axis=1) * np.abs(self._phases).max(axis=1)
             counts = [math.ceil(min(span / turn, 1e18)) + 2 for span in spans]
         else:
-            counts = [scalars.whole_number(points, "points", least=2)] * self.axes
+            counts = [scalars.whole_number(points, "points", minimum=2)] * self.axes
         largest = max(math.prod(counts), max(counts[-1], math.prod(counts[:-1])) * self.dimensions)
         limits.VALUES.check(largest, "Space: a grid over the bounds")
         return [

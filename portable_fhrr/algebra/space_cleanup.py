@@ -31,7 +31,7 @@ REACH = 3
 COARSE_LOSS = GRID_LOSS * (2 * REACH) ** 2
 
 _GRID = limits.Limit(
-    limits.SYNAPSES.most // 2, "values", "Narrow the bounds, or use fewer axes or dimensions."
+    limits.SYNAPSES.maximum // 2, "values", "Narrow the bounds, or use fewer axes or dimensions."
 )
 
 

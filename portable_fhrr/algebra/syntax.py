@@ -102,7 +102,7 @@ class _Parser:
 
     def unary(self) -> None:
         # Every kind of nesting passes through here.
-        if self.depth > limits.EXPRESSION_DEPTH.most:
+        if self.depth > limits.EXPRESSION_DEPTH.maximum:
             limits.EXPRESSION_DEPTH.check(self.depth, f"The expression {brief(self.expression)}")
         self.depth += 1
         if sign := self.take("-", "+", "~"):

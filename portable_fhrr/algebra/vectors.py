@@ -165,7 +165,7 @@ def as_permutation(shift: object, dimensions: int) -> Ints:
     shape = getattr(shift, "shape", ())
     is_array = bool(shape) and (dimensions == 1 or not scalars.holds_one_value(shift))
     if not (is_array or isinstance(shift, list | tuple | range)):
-        steps = scalars.whole_number(shift, "permute: the shift", least=None)
+        steps = scalars.whole_number(shift, "permute: the shift", minimum=None)
         return (np.arange(dimensions) + steps % dimensions) % dimensions
     index = flattened(as_numbers(shift, "permute: the index array"))
     if index.shape == (dimensions,) and np.array_equal(np.sort(index), np.arange(dimensions) + 1):

@@ -11,7 +11,7 @@ from .._common.npy import read_npz
 from .contract import Recording, Spikes
 
 SPIKE_FILE = "spikes.npz"
-_VALUES = limits.SPIKES._replace(most=2 * limits.SPIKES.most, unit="indices and times")
+_VALUES = limits.SPIKES._replace(maximum=2 * limits.SPIKES.maximum, unit="indices and times")
 
 
 def read_spikes(path: Path, names: Sequence[str]) -> Recording:

@@ -146,7 +146,7 @@ class Timing:
     @classmethod
     def from_json(cls, described: Mapping[str, Any]) -> Timing:
         counts: dict[str, Any] = {
-            key: scalars.whole_number(count, key, least=int(key in ("read", "stride")))
+            key: scalars.whole_number(count, key, minimum=int(key in ("read", "stride")))
             for key, count in described.items()
             if key != "windows"
         }

@@ -9,7 +9,6 @@ from dataclasses import dataclass, field, replace
 from functools import cached_property
 from pathlib import Path
 
-from .._common.errors import UnsupportedError
 from ..algebra.vocabulary import Vocabulary
 from ..backend import Backend
 from ..backend.programs import in_known_types, program_of
@@ -19,6 +18,7 @@ from ..neurons.tolerance import ROUND_OFF
 from ..results.evaluation import evaluate
 from ..results.result import Answers
 from ..results.running import prepare
+from .breakdowns import is_refusal
 from .checking import Progress, judge, survey
 from .report import Outcome, Verdict
 from .units import error_in_words
@@ -70,8 +70,8 @@ class Case:
     def _examine(self, backend: Backend, progress: Progress | None) -> Verdict:
         try:
             verdict = self._judged(backend, progress)
-        except UnsupportedError as refusal:
-            if not self.required:
+        except Exception as refusal:
+            if not (self.required and is_refusal(refusal)):
                 raise
             reason = f"Every backend must support this case, but it was refused. {refusal}"
             return Verdict("", "", Outcome.FAILED, reason)

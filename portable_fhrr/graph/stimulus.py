@@ -65,7 +65,7 @@ def stimulus_of(value: object, what: str, size: int, words: Vocabulary | None) -
     if (text := name_of(value)) is not None:
         return Stimulus(vector_of(value, what, size, words), (_label(text, words),))
     if isinstance(value, KeysView | ValuesView | Iterator):
-        value = list(islice(value, limits.STEPS.most + 1))
+        value = list(islice(value, limits.STEPS.maximum + 1))
     if isinstance(value, list | tuple) and any(_is_step(entry) for entry in value):
         return _from_steps(value, what, size, words)
 

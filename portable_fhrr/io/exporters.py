@@ -8,7 +8,7 @@ from .._common import plugins
 from ..backend import Job, Lowerings
 from ..graph import Network
 from ..graph.passes.decomposition import decomposed
-from ..graph.validation import require_complete
+from ..graph.validation import validate
 from ..neurons import Neuron
 from .nir_file.layout import STOCK_FORMAT, Tree, header, node_key
 
@@ -28,7 +28,7 @@ def save_stock(network: Network, path: str | os.PathLike[str], job: Job) -> None
     """Write the stock circuit, with the job's inputs."""
     from .nir_file.writing import write  # importing nir is slow
 
-    require_complete(network)
+    validate(network)
     exporter: Exporter = plugins.load("exporter", "stock")()
     tree = exporter.tree(decomposed(network, Lowerings(exporter.lowerings).knows), job)
     keyed = {

@@ -47,7 +47,7 @@ class Parameter(NamedTuple):
         what = f"{kind}: the {self.name}"
         match self.form:
             case "int":
-                number = scalars.whole_number(value, what, least=None)
+                number = scalars.whole_number(value, what, minimum=None)
                 low, high = self.bounds
                 scalars.real_number(
                     number, what, max(low, -_LARGEST_INTEGER), min(high, _LARGEST_INTEGER)

@@ -128,7 +128,7 @@ def chosen_steps(result: Answers, steps: Iterable[int] | int | None) -> list[int
     given = steps if isinstance(steps, Iterable) else [steps]
     chosen = []
     for step in given:
-        chosen.append(scalars.whole_number(step, "A step to plot", least=None))
+        chosen.append(scalars.whole_number(step, "A step to plot", minimum=None))
         if not -result.steps <= chosen[-1] < result.steps:
             chosen.clear()
             break

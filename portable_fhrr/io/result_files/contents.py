@@ -32,4 +32,4 @@ def size_of(result: Answers, name: str) -> int:
 def duration(result: Result) -> float:
     """The length of the run in ms, or more if a simulator gave a spike after its end."""
     last = (result.spikes(name).times.max(initial=0) for name in recorded_names(result))
-    return float(max(result.step_times[-1, 1], *last))
+    return float(max(result.timing.length(result.steps) * result.period, *last))

@@ -59,7 +59,7 @@ def _is_data(row: Row, width: int) -> bool:
         return True
     if len(cells) == 1 and width > 1:
         # A title, though it may start with a date; or a row with the wrong separator.
-        parts = re.split(r"[,;|\s]", cells[0], maxsplit=CSV_CELLS.most)
+        parts = re.split(r"[,;|\s]", cells[0], maxsplit=CSV_CELLS.maximum)
         return sum(map(is_number, parts)) >= max(2, width - 1)
     return any(is_meant_as_number(cell) for cell in cells)
 

@@ -280,7 +280,7 @@ def test_too_many_synapses_are_refused_before_any_array_is_read(files, saved):
 
 
 def test_a_file_past_the_size_limit_is_not_read(files, saved, monkeypatch):
-    monkeypatch.setattr(limits, "FILE_SIZE", limits.FILE_SIZE._replace(most=1000))
+    monkeypatch.setattr(limits, "FILE_SIZE", limits.FILE_SIZE._replace(maximum=1000))
     assert "bytes is past the limit of 1,000" in files.refusal(saved)
 
 

@@ -54,7 +54,7 @@ def test_ctrl_c_leaves_the_old_file(untouched, other, monkeypatch, owner, step):
 
 
 def test_a_file_too_large_to_load_is_not_written(untouched, other, monkeypatch):
-    monkeypatch.setattr(limits, "FILE_SIZE", limits.FILE_SIZE._replace(most=1000))
+    monkeypatch.setattr(limits, "FILE_SIZE", limits.FILE_SIZE._replace(maximum=1000))
     with pytest.raises(pf.FHRRError, match="past the limit of 1,000"):
         pf.save(other, untouched)
 
