@@ -4,6 +4,7 @@ from importlib import import_module
 from typing import TYPE_CHECKING
 
 from ._common.errors import FHRRError, FHRRWarning
+from .algebra.features import Features
 from .algebra.memory import cleanup
 from .algebra.space import Space
 from .algebra.verbs import bind, bundle, invert, permute, power, similarity, transform, unbind
@@ -19,6 +20,7 @@ __all__ = [
     "Answers",
     "FHRRError",
     "FHRRWarning",
+    "Features",
     "Network",
     "Result",
     "Signal",

@@ -4,11 +4,12 @@ import copy
 from collections.abc import Mapping
 
 from .._common import scalars
-from .._common.arrays import to_numpy
 from .._common.errors import InvalidValueError, brief, unknown_name
+from ..algebra.features import warn_of_clipping
 from ..algebra.labels import name_of
+from .encoded_inputs import encoded
 from .network import Network
-from .stimulus import Stimulus, stimulus_of
+from .stimulus import Stimulus, entries_of, is_control, stimulus_of
 
 
 def stimuli_of(network: Network, inputs: Mapping[str, object]) -> dict[str, Stimulus]:
@@ -22,12 +23,18 @@ def stimuli_of(network: Network, inputs: Mapping[str, object]) -> dict[str, Stim
             raise unknown_name("input", name, network.inputs)
         if name in given:
             raise InvalidValueError(f"inputs has two columns named {name!r}. Give it one.")
-        given[name] = _steps_of_column(value) if is_frame else value
-    words, populations = network.vocabulary, network.populations
-    return {
-        name: stimulus_of(value, f"Input {name!r}", populations[name].size, words)
-        for name, value in given.items()
-    }
+        given[name] = value
+    words, stimuli = network.vocabulary, {}
+    clipped: list[str] = []
+    for name, value in given.items():
+        what, size = f"Input {name!r}", network.populations[name].size
+        if name in network.encoders:
+            stimuli[name] = encoded(value, what, size, network.encoders[name], clipped)
+        else:
+            steps = _steps_of_column(value) if is_frame and not is_control(size, words) else value
+            stimuli[name] = stimulus_of(steps, what, size, words)
+    warn_of_clipping(clipped)
+    return stimuli
 
 
 def with_defaults(network: Network, stimuli: Mapping[str, Stimulus], steps: int | None) -> Network:
@@ -69,4 +76,4 @@ def resolve(
 
 def _steps_of_column(column: object) -> list[object]:
     """As text, a frame's integers are labels even where they are as many as the dimensions."""
-    return [name_of(entry) or entry for entry in to_numpy(column).tolist()]
+    return [name_of(entry) or entry for entry in entries_of(column)]

@@ -21,6 +21,7 @@ from ..neurons.base import is_delayed
 from .builder import Builder
 from .cleanups import Cleanup, cleanup_of
 from .elements import Population, Projection, Tap
+from .encoded_inputs import Encoder, encoded, input_size
 from .neuron_rules import population_size, require_addable
 from .outputs import Output, default_decoder
 from .signals import Signal
@@ -38,6 +39,8 @@ class Network(Topology):
     """
 
     _vocabulary: Vocabulary | None = None
+    #: It is replaced and never changed, so copies can share it.
+    _encoders: Mapping[str, Encoder] = MappingProxyType({})
 
     def __init__(
         self,
@@ -63,15 +66,28 @@ class Network(Topology):
         self._builder = Builder(self)
 
     def input(
-        self, name: str, default: InputValue | None = None, *, dimensions: int | None = None
+        self,
+        name: str,
+        default: InputValue | None = None,
+        *,
+        dimensions: int | None = None,
+        encode: Encoder | None = None,
     ) -> Signal:
-        """A source whose value each run gives. `default` is stored with the network."""
+        """A source whose value each run gives. `default` is stored with the network.
+
+        With `encode`, a `Features` or a `Space`, the values are plain numbers.
+        """
         self._require_unused(name, "input", self._populations)
-        size = self.dimensions if dimensions is None else scalars.dimension_count(dimensions)
-        what = f"The default of input {name!r}"
-        stored = None if default is None else stimulus_of(default, what, size, self.vocabulary)
+        size = input_size(name, encode, dimensions, self.dimensions)
+        what, stored = f"The default of input {name!r}", None
+        if default is not None and encode is not None:
+            stored = encoded(default, what, size, encode)
+        elif default is not None:
+            stored = stimulus_of(default, what, size, self.vocabulary)
         self._add([Population(name, neurons.Input(), size)], [])
         self._inputs[name] = stored
+        if encode is not None:
+            self._encoders = {**self._encoders, name: encode}
         return self._signal(Tap(name))
 
     def constant(self, value: ArrayLike | str, *, dimensions: int | None = None) -> Signal:
@@ -216,6 +232,11 @@ class Network(Topology):
     def inputs(self) -> Mapping[str, Stimulus | None]:
         """The inputs by name, with their stored defaults."""
         return MappingProxyType(self._inputs)
+
+    @property
+    def encoders(self) -> Mapping[str, Encoder]:
+        """For each input that is given as plain numbers, its `Features` or `Space`."""
+        return MappingProxyType(self._encoders)
 
     @property
     def outputs(self) -> Mapping[str, Output]:

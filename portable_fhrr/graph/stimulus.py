@@ -20,7 +20,9 @@ from ..algebra.labels import is_column, name_of
 from ..algebra.vectors import as_vector, as_vectors, frozen, require_dimensions
 from ..algebra.vocabulary import Vocabulary
 
-InputValue: TypeAlias = "ArrayLike | str | Sequence[ArrayLike | str]"
+InputValue: TypeAlias = "ArrayLike | str | Sequence[ArrayLike | str | None] | None"
+#: The label of a step that was given as None.
+SILENCE = "-"
 
 
 @dataclass(frozen=True, eq=False)
@@ -56,28 +58,53 @@ def vector_of(value: object, what: str, size: int | None, words: Vocabulary | No
 
 
 def stimulus_of(value: object, what: str, size: int, words: Vocabulary | None) -> Stimulus:
-    """From an array, a label, an expression, or a sequence of any of these."""
+    """From an array, a label, an expression, or a sequence of these, in which None is silence."""
     if isinstance(value, Deferred):
         value = value.read(words)
     if isinstance(value, Stimulus):
         require_dimensions(value.vectors.shape[-1], size, what)
         return value
-    if (text := name_of(value)) is not None:
-        return Stimulus(vector_of(value, what, size, words), (_label(text, words),))
     if isinstance(value, KeysView | ValuesView | Iterator):
         value = list(islice(value, limits.STEPS.maximum + 1))
-    if isinstance(value, list | tuple) and any(_is_step(entry) for entry in value):
+    if is_control(size, words) and (levels := _levels(value)) is not None:
+        return _from_array(levels, levels.shape, what, size)
+    if (text := name_of(value)) is not None:
+        return Stimulus(vector_of(value, what, size, words), (_label(text, words),))
+    if isinstance(value, list | tuple) and _are_steps(value, size):
         return _from_steps(value, what, size, words)
 
     array = to_numpy(value)
     if is_column(array) and array.dtype.kind in "OTU":
-        entries = array.ravel().tolist()
-        if any(_is_step(entry) for entry in entries):
+        entries = entries_of(value)
+        if _are_steps(entries, size):
             return _from_steps(entries, what, size, words)
         array = to_numpy(array.tolist())  # numbers that were held as objects
     if is_column(array) and words is not None and _holds_labels(array, what, size, words):
         return _from_steps(array.ravel().tolist(), what, size, words)
     return _from_array(array if array.ndim else value, array.shape, what, size)
+
+
+def is_control(size: int, words: Vocabulary | None) -> bool:
+    """Whether it is one cell, for which a number cannot be a word's label."""
+    return size == 1 and (words is None or words.dimensions != 1)
+
+
+def entries_of(column: object) -> list[object]:
+    """A gap in a data frame or a masked array is NaN: only a None that was written is silence."""
+    entries: list[object] = to_numpy(column).ravel().tolist()
+    if type(column) in (list, tuple, np.ndarray):
+        return entries
+    return [np.nan if entry is None else entry for entry in entries]
+
+
+def _levels(value: object) -> NDArray[Any] | None:
+    """A number or truth value for one cell, or a list of one for each step, as vectors."""
+    if isinstance(value, list | tuple):
+        value = [0 if step is None else step for step in value]
+    array = to_numpy(0 if value is None else value)
+    if array.dtype.kind not in "biufc" or array.ndim > 1:
+        return None
+    return array.reshape(-1) if array.size == 1 else array[:, np.newaxis]
 
 
 def _vector(value: object, what: str, size: int | None, words: Vocabulary | None) -> Complex:
@@ -105,6 +132,13 @@ def _label(text: str, words: Vocabulary | None) -> str:
     return text if text in (words or ()) else syntax.unquoted(text) or text
 
 
+def _are_steps(entries: Sequence[object], size: int) -> bool:
+    """Whether a list is of steps. None among as many numbers as dimensions is a missing element."""
+    gaps = sum(entry is None for entry in entries)
+    is_silence = gaps > 0 and (len(entries) != size or gaps == size)
+    return is_silence or any(_is_step(entry) for entry in entries)
+
+
 def _is_step(entry: object) -> bool:
     """Whether an entry of a list can only be a whole step, and not an element of one vector."""
     return isinstance(entry, str) or math.prod(getattr(entry, "shape", ())) != 1
@@ -115,9 +149,14 @@ def _from_steps(
 ) -> Stimulus:
     limits.STEPS.check(len(steps), what)
     limits.VALUES.check(len(steps) * size, what)
-    rows = [_vector(step, f"{what} in step {k}", size, words) for k, step in enumerate(steps, 1)]
+    silence = np.zeros(size, complex)
+    rows = [
+        silence if step is None else _vector(step, f"{what} in step {k}", size, words)
+        for k, step in enumerate(steps, 1)
+    ]
     _warn_of_missing_labels(steps, what, words)
-    labels = tuple(_label(text, words) for text in map(name_of, steps) if text is not None)
+    texts = (SILENCE if step is None else name_of(step) for step in steps)
+    labels = tuple(_label(text, words) for text in texts if text is not None)
     return Stimulus(np.array(rows), labels if len(labels) == len(steps) else None)
 
 

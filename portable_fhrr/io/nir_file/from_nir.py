@@ -28,6 +28,9 @@ def from_nir(stored: StoredNetwork) -> Network:
         default = stored.populations[population.name].default
         if isinstance(population.neuron, neurons.Input) or default is not None:
             network._inputs[population.name] = default
+    network._encoders = {
+        name: each.encoder for name, each in stored.populations.items() if each.encoder is not None
+    }
     network._outputs.update(stored.outputs)
     require_well_formed(network)
     return network

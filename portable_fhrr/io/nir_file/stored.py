@@ -14,10 +14,12 @@ from ...algebra.labels import is_symbolic
 from ...algebra.space import Space
 from ...algebra.vocabulary import Vocabulary
 from ...graph.elements import Projection, Tap
+from ...graph.encoded_inputs import Encoder
 from ...graph.network import Output
 from ...graph.stimulus import Stimulus
 from ...graph.synapse_rules import describe
 from ...graph.validation import require_name, require_phasors
+from .encoders import stored_encoder
 from .layout import ARRAY_TYPES, damaged, node_key, parameter_key
 from .parts import Group, Record
 
@@ -38,6 +40,7 @@ class StoredPopulation(NamedTuple):
     #: Where the type was defined. They serve a message, and are never imported.
     package: str | None
     module: str | None
+    encoder: Encoder | None
 
 
 class StoredNetwork(NamedTuple):
@@ -104,6 +107,7 @@ def _populations(nodes: Group, names: list[str], version: int) -> dict[str, Stor
             [_projection(each, name, k, nodes, sizes) for k, each in enumerate(afferents[name])],
             tag.optional("package", str),
             tag.optional("module", str),
+            stored_encoder(tag, arrays, size, version),
         )
     return populations
 

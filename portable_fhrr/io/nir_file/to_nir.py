@@ -14,6 +14,7 @@ from ...graph.network import Network
 from ...neurons import ORIGINAL_TYPES, Neuron
 from ...neurons.parameters import parameters_of
 from .checksum import canonical_json, checksum
+from .encoders import encoder_parts
 from .layout import NETWORK_FORMAT, TAG, Tree, header, node_key, parameter_key
 
 
@@ -63,7 +64,7 @@ def _version(network: Network) -> int:
 class _Graph:
     def __init__(self, network: Network) -> None:
         self.network = network
-        self.version = _version(network)
+        self.version = 2 if network.encoders else _version(network)
         self.nodes: Tree = {}
         # An ordered set: NIR allows no edge twice, and one signal may feed both ports of a cell.
         self.edges: dict[tuple[str, str], None] = {}
@@ -79,6 +80,9 @@ class _Graph:
         if default := self.network.inputs.get(name):
             tag["default"] = {"steps": default.steps, "labels": default.labels}
             arrays["default"] = default.vectors
+        if (encoder := self.network.encoders.get(name)) is not None:
+            tag["encoder"], encoder_arrays = encoder_parts(encoder)
+            arrays |= encoder_arrays
         tag["afferents"] = [
             self._projection(projection, number, arrays)
             for number, projection in enumerate(self.network.afferents(name))
