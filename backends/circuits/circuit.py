@@ -1,124 +1,95 @@
-"""A netlist under construction."""
+"""A pipelined netlist under construction.
+
+A frame is the time from one step to the next. A vector is one volley of spikes, in a window of one
+cycle that lies at a fixed tick of each frame. Ticks count from the start of the step that a volley
+carries, so a window may lie several frames later.
+"""
 
 from __future__ import annotations
 
 import math
-from collections import defaultdict
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
 from dataclasses import dataclass, replace
-from typing import Any
 
-import numpy as np
-from numpy.typing import ArrayLike, NDArray
+from numpy.typing import ArrayLike
 
-from portable_fhrr.backend import Ints, Timing, UnsupportedError
+from portable_fhrr.backend import Ints, Timing, Window
 
-from .netlist import HOP, Cells, ClockSource, Netlist, Source, Synapses
+from .netlist import HOP, Netlist, Source
+from .wiring import Group, Wiring
 
-CLOCK = "clock"
-READ_CYCLES = 3
-#: Ticks by which a ramp may fire early or late.
-SLACK = 3
-#: At either limit, NEST needs several gigabytes.
-MAX_CIRCUIT_CELLS, MAX_CIRCUIT_SYNAPSES = 1_000_000, 50_000_000
+#: The cycles in a frame, unless a loop or a long race needs more.
+PIPELINED = 4
+#: The longest delay with which a SpiNNaker core still holds 64 cells.
+REACH = 128
 
 
 @dataclass(frozen=True, eq=False)
-class Group:
-    """Cells of one population, in the order of a vector's elements.
+class Volley:
+    """Cells that each fire at most once a frame, at their phase, in [start, start + cycle)."""
 
-    If they carry a vector, each fires at its element's phase, once a cycle, from `ready` ticks into
-    a step until the step ends.
-    """
+    group: Group
+    start: int
 
-    population: str
-    cells: Ints
-    ready: int = 0
-
-    def __len__(self) -> int:
-        return len(self.cells)
-
-    def pick(self, index: Ints | None) -> Group:
-        return self if index is None else replace(self, cells=self.cells[index])
-
-    def ready_at(self, tick: int) -> Group:
-        return replace(self, ready=tick)
+    def pick(self, index: Ints | None) -> Volley:
+        return replace(self, group=self.group.pick(index))
 
 
-class Circuit:
-    """Collects populations and synapses. What is added belongs to the graph's node `node`."""
+class Circuit(Wiring):
+    """A frame has `cycles`. A `dry` circuit makes no synapses: it only finds windows and needs."""
 
-    def __init__(self, ticks_per_cycle: int, slack: int) -> None:
-        self.cycle = ticks_per_cycle
-        self.slack = slack
-        self.node = ""
-        self._populations: dict[str, Cells | Source | ClockSource] = {}
-        self._quanta: dict[str, float] = {}
-        self._clock_cells: dict[int, int] = {}
-        self._synapses: dict[tuple[str, str, bool], list[NDArray[np.int32]]] = defaultdict(list)
-        self._cell_count = self._synapse_count = 0
-
-    def require_room(self, synapses: int = 0) -> None:
-        """Refuse the present node if the circuit, with this many more synapses, is too large."""
-        for count, limit, unit in (
-            (self._cell_count, MAX_CIRCUIT_CELLS, "cells"),
-            (self._synapse_count + synapses, MAX_CIRCUIT_SYNAPSES, "synapses"),
-        ):
-            if count > limit:
-                raise UnsupportedError(
-                    f"{self.node!r} brings the stock circuits to {count:,} {unit}, past the limit "
-                    f"of {limit:,}. Use fewer dimensions, words or operations, or the backend "
-                    "reference."
-                )
-
-    def add(self, population: Cells | Source) -> Group:
-        self._cell_count += population.size
-        self.require_room()
-        name = f"{population.role}{len(self._populations)}"
-        self._populations[name] = population
-        if isinstance(population, Cells):
-            self._quanta[name] = population.quantum
-        return Group(name, np.arange(population.size))
-
-    def clock(self, offset: int) -> Group:
-        """A cell that fires this many ticks after each step begins."""
-        cell = self._clock_cells.setdefault(offset, len(self._clock_cells))
-        return Group(CLOCK, np.array([cell]))
+    def __init__(self, cycle: int, cycles: int, dry: bool = False) -> None:
+        super().__init__(cycle)
+        self.frame = cycles * cycle
+        self.dry = dry
+        #: The first tick of a cycle past the branch cut at pi.
+        self.cut = cycle // 2 + 1
+        #: For each node, the shortest frame that its cells allow, in ticks.
+        self.needs: dict[str, int] = {}
+        #: The cells that repeat a population after a delay, for all its targets to share.
+        self.relays: dict[tuple[str, int], Group] = {}
 
     def connect(self, pre: Group, post: Group, quanta: ArrayLike, delay: ArrayLike) -> None:
-        """Add synapses, cell to cell. All four broadcast, and a weight of 0 makes no synapse."""
-        columns: list[Any] = [pre.cells, post.cells, quanta, delay]
-        table = np.array(np.broadcast_arrays(*columns), dtype=np.int32).reshape(4, -1)
-        self._synapse_count += int(np.count_nonzero(table[2]))
-        self.require_room()
-        for inhibitory, chosen in ((False, table[2] > 0), (True, table[2] < 0)):
-            if chosen.any():
-                key = pre.population, post.population, inhibitory
-                self._synapses[key].append(table[:, chosen])
+        if not self.dry:
+            super().connect(pre, post, quanta, delay)
 
-    def shortest_delay(self, delay: ArrayLike) -> Ints:
-        """The shortest delay that shifts a phase as this one does."""
-        return (np.asarray(delay, dtype=np.int64) - HOP) % self.cycle + HOP
+    def burst(self, post: Group, quanta: int, landing: int, count: int = 1) -> None:
+        """The clock gives each cell a pulse in `count` ticks in a row, from `landing` on."""
+        self.connect(self.clock(landing - HOP, count), post, quanta, HOP)
 
-    def timing(self, settled: int) -> Timing:
-        """The layout of a run in which everything is ready `settled` ticks into each step."""
-        # No source may fire in the first HOP ticks of a run: NEST drops such spikes.
-        earliest = min(self._clock_cells, default=0)
-        for population in self._populations.values():
-            if isinstance(population, Source) and population.once:
-                earliest = min(earliest, -self.cycle)
-        lead = max(1, math.ceil((HOP - earliest) / self.cycle))
-        return Timing(settle=math.ceil(settled / self.cycle), read=READ_CYCLES, lead=lead)
+    def occupy(self, ticks: int) -> None:
+        """The present node needs a frame of at least this length."""
+        self.needs[self.node] = max(ticks, self.needs.get(self.node, 0))
 
-    def finish(self, timing: Timing, carriers: Mapping[str, Group]) -> Netlist:
-        populations = dict(self._populations)
-        if self._clock_cells:
-            populations[CLOCK] = ClockSource(tuple(self._clock_cells))
-        synapses = []
-        for pre, post, inhibitory in list(self._synapses):
-            parts = self._synapses.pop((pre, post, inhibitory))
-            pre_cell, post_cell, quanta, delay = np.concatenate(parts, axis=1)
-            weight = quanta.astype(np.float32) * np.float32(self._quanta[post])
-            synapses.append(Synapses(pre, post, pre_cell, post_cell, weight, delay))
-        names = {node: group.population for node, group in carriers.items()}
-        return Netlist(self.cycle, timing, populations, tuple(synapses), names)
+    def netlist(self, volleys: Mapping[str, Volley], outputs: Collection[str]) -> Netlist:
+        """The netlist that carries these nodes, without the populations that reach none of them.
+
+        Each volley must be `recordable`. The windows of the `outputs`, which are among the nodes,
+        must begin at tick 1 or later, and lie within as many whole cycles as a frame has.
+        """
+        populations, synapses = self.collect()
+        carriers = {node: volley.group.population for node, volley in volleys.items()}
+        live = set(carriers.values())
+        while more := {each.pre for each in synapses if each.post in live} - live:
+            live |= more
+        return Netlist(
+            self.cycle,
+            self._timing(volleys, outputs),
+            {name: each for name, each in populations.items() if name in live},
+            tuple(each for each in synapses if each.post in live),
+            carriers,
+        )
+
+    def _timing(self, volleys: Mapping[str, Volley], outputs: Collection[str]) -> Timing:
+        # An edge between two ticks leaves no doubt about which window a spike is in.
+        windows = {node: Window((each.start - 0.5) / self.cycle) for node, each in volleys.items()}
+        latencies = [windows[node].latency for node in outputs] or [0.0]
+        settle = math.floor(min(latencies))
+        sources = [each.start for each in self.populations.values() if isinstance(each, Source)]
+        return Timing(
+            settle=settle,
+            read=math.ceil(max(latencies) + 1) - settle,
+            lead=self.lead(min(sources, default=0)),
+            stride=self.frame // self.cycle,
+            windows=windows,
+        )

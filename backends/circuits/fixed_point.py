@@ -11,6 +11,9 @@ RATE_UNITS = 2**15
 #: 16 bits hold a weight, and the sum of those that reach one receptor in one tick. A sum
 #: saturates with a warning, but a single weight wraps.
 MAX_QUANTA = 2**16 - 1
+#: The tau_m of cells that remember in their membrane. A core's leak is a whole number of 2**-15,
+#: and this is 4 of them: a shorter one curves more, and a longer one drowns in rounding.
+TAU_MEMORY = -1 / math.log1p(-4 / 2**15)
 
 
 def core_decay(rate: int) -> int:

@@ -1,161 +1,120 @@
 """Bind, unbind and power: sums of phases with real coefficients.
 
-A slowly decaying box is a nearly straight ramp that measures the time since its spike. If input i,
-at time x_i, opens a box of height -c_i, and the clock one of height sum(c) - 1, they reach -1 when
-
-    exp(t / tau) = sum(c_i exp(x_i / tau)) + 1 - sum(c),
-
-which is at t = sum(c_i x_i), but for a curvature of the order of cycle**2 / tau.
+In each frame the clock forces spikes, which empty a ramp cell, and masks it. The inputs kick it,
+the clock lifts it, and it drifts to its threshold. A fold passes only that last spike.
 """
 
 from __future__ import annotations
 
 import math
 from collections.abc import Sequence
-from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 
-from portable_fhrr.backend import Floats, Ints
+from portable_fhrr.backend import Floats, Ints, UnsupportedError
 
-from .circuit import Circuit, Group
-from .fixed_point import core_tau
-from .logic import box, hold, sample, window
-from .netlist import HOP, INSTANT, Cells, Role
+from .circuit import PIPELINED, REACH, Circuit, Volley
+from .fixed_point import TAU_MEMORY
+from .logic import all_of, box, window
+from .netlist import HOP, Cells, Role
+from .ramp import MOST_TERMS, PULSE, RampPlan, closing, tune
+from .volleys import fold, relayed
 
-#: Shorter ramps curve more, and longer ones drown in SpiNNaker's rounding.
-TAU_RAMP = core_tau(8192)
-#: The largest with which the currents that build up over many steps stay inside s16.15.
-RAMP_QUANTUM = 2.0**-4
-#: Ticks between the two taps that close a ramp's box.
-TRIM = 8
-#: Beyond this exponent one ramp curves by more than a tick.
-ONE_RAMP_EXPONENT = 3
+#: An exponent multiplies its input's rounding error: this one makes it a sixth of a cycle of 100.
+LARGEST_EXPONENT = 32
 
 
-@dataclass(frozen=True)
-class _Schedule:
-    """Ticks after a step begins. The last axis of `samples` and `lowest` runs over the inputs."""
-
-    samples: Ints  # where the cycle begins in which each input is sampled
-    lowest: Ints  # the phase that a spike at that tick stands for
-    opens: Ints  # the ramp may fire from here ...
-    closes: Ints  # ... to here
-    zero: Ints  # when it fires for a sum of 0
-    delay: Ints  # from the ramp to the output
+class RampTimes(NamedTuple):
+    lowest: Ints  # the phase, in ticks, at which each input's window begins
+    zero: int  # ticks from `begin` until a sum of 0 fires
+    soonest: int  # the first tick at which the windows of all inputs could land
+    begin: int  # where they do, so that the result fires at its true phase
 
 
-def power(circuit: Circuit, base: Group, exponent: float) -> Group:
-    """A large exponent is staged as doublings and sums, which are exact, and one last fraction."""
-    if abs(exponent) <= ONE_RAMP_EXPONENT:
-        return linear(circuit, [(exponent, base)])
-    whole = round(abs(exponent))
-    doubled = [base]
-    while 2 ** len(doubled) <= whole:
-        doubled.append(linear(circuit, [(2, doubled[-1])]))
-    result, *others = (vector for bit, vector in enumerate(doubled) if whole >> bit & 1)
-    for other in others:
-        result = linear(circuit, [(1, result), (1, other)])
-    if exponent == whole:
-        return result
-    sign = math.copysign(1, exponent)
-    fraction = exponent - sign * whole
-    return linear(circuit, [(sign, result), (fraction, base)] if fraction else [(sign, result)])
+def ramp_times(circuit: Circuit, c: Floats, starts: Sequence[int]) -> RampTimes:
+    """For the coefficients `c` of inputs whose windows begin at `starts`."""
+    cycle, cut, plan = circuit.cycle, circuit.cut, RampPlan.of(c, circuit.cycle)
+    lowest = (np.array(starts) - cut) % cycle + cut - cycle
+    least = np.minimum(c * lowest, c * (lowest + cycle - 1)).sum()
+    zero = plan.opens + plan.spare + bool((c % 1).any()) - math.floor(least + 1e-9)
+    soonest = max(starts) + HOP
+    return RampTimes(lowest, zero, soonest, soonest + (-zero - HOP - soonest) % cycle)
 
 
-def linear(circuit: Circuit, terms: Sequence[tuple[float, Group]]) -> Group:
-    """The sum of coefficient * phase over one or two terms, each phase read in (-pi, pi]."""
-    coefficients = np.array([coefficient for coefficient, _ in terms], dtype=float)
-    plan = _soonest_schedule(circuit, coefficients, [vector.ready for _, vector in terms])
-    opens, closes, delay = int(plan.opens), int(plan.closes), int(plan.delay)
-    samples = [int(start) for start in plan.samples]
-    gates = [
-        sample(circuit, vector, start) for (_, vector), start in zip(terms, samples, strict=True)
-    ]
-    ramp = _ramp(circuit, gates, coefficients, plan)
-
-    # A ramp also fires at rest, and when an input is missing. The output ignores both.
-    output = hold(circuit, len(ramp), boxes=2 + len(gates))
-    box(circuit, ramp, output, delay)
-    window(circuit, output, opens + delay, closes - opens + 1)
-    for gate, start in zip(gates, samples, strict=True):
-        last_spike = start + circuit.cycle - 1 + HOP
-        box(circuit, gate, output, opens + delay - last_spike, closes - opens + circuit.cycle)
-    return output.ready_at(closes + delay - circuit.cycle + 1)
+def one_ramp(circuit: Circuit, coefficients: Sequence[float]) -> bool:
+    """Whether one ramp computes this sum within the frame of a pipeline."""
+    if len(coefficients) > MOST_TERMS:
+        return False
+    return RampPlan.of(coefficients, circuit.cycle).ticks <= PIPELINED * circuit.cycle
 
 
-def _schedule(circuit: Circuit, coefficients: Floats, samples: Ints) -> _Schedule:
-    cycle = circuit.cycle
-    past_cut = 1 - cycle // 2
-    lowest = (samples - past_cut) % cycle + past_cut
-    ends = coefficients * lowest, coefficients * (lowest + cycle - 1)
-    opens = samples.max(axis=-1) + cycle - 1 + 2 * HOP
-    zero = opens + circuit.slack - np.floor(np.minimum(*ends).sum(axis=-1)).astype(np.int64)
-    closes = zero + circuit.slack + np.ceil(np.maximum(*ends).sum(axis=-1)).astype(np.int64)
-    return _Schedule(samples, lowest, opens, closes, zero, circuit.shortest_delay(-zero))
+def linear(circuit: Circuit, terms: Sequence[tuple[float, Volley]]) -> Volley:
+    """The sum of coefficient * phase.
 
+    Where a coefficient is not whole, its window must begin at the branch cut, `circuit.cut`.
+    """
+    c, volleys = np.array([each for each, _ in terms], float), [each for _, each in terms]
+    cycle, size, plan = circuit.cycle, len(volleys[0].group), RampPlan.of(c, circuit.cycle)
+    circuit.occupy(plan.ticks)
+    lowest, zero, soonest, begin = ramp_times(circuit, c, [each.start for each in volleys])
+    delays = [HOP + cycle * copy for copy in range(plan.folds)]
+    start = begin + plan.opens + delays[-1]
+    if circuit.dry:
+        return Volley(all_of(circuit, Role.FOLD, size, boxes=1), start)
 
-def _soonest_schedule(circuit: Circuit, coefficients: Floats, ready: Sequence[int]) -> _Schedule:
-    """Choose when to sample each input so that the result need not wait for its phase."""
-    cycle = circuit.cycle
-    choices = []
-    for coefficient, tick in zip(coefficients, ready, strict=True):
-        starts = max(tick, max(ready) - cycle + 1) + np.arange(cycle)
-        if coefficient % 1:  # the edges of the sampled cycle are the branch cut
-            starts = starts[starts % cycle == cycle // 2 + 1]
-        choices.append(starts)
-    samples = np.stack(np.meshgrid(*choices), axis=-1).reshape(-1, len(choices))
-    plans = _schedule(circuit, coefficients, samples)
-    spread = np.ptp(samples, axis=-1)  # inputs that are sampled far apart need long delays
-    best = np.argmin((plans.closes + plans.delay) * 4 * cycle + spread)
-    return _schedule(circuit, coefficients, samples[best])
-
-
-def _ramp(circuit: Circuit, gates: Sequence[Group], c: Floats, plan: _Schedule) -> Group:
-    """Cells that fire at `plan.zero` plus the sum."""
-    opens, closes = int(plan.opens), int(plan.closes)
-    refractory = closes - opens
-    # At rest a ramp is above its threshold. A mask quietens it in time to recover for the read-out.
-    masked = opens - refractory - 1
-    # It outweighs the threshold's depth of 1, with a quarter to spare, and the inputs' excitatory
-    # boxes, with a tenth.
-    mask = 1.25 + 1.1 * np.maximum(-c, 0).sum()
-    heights = np.r_[-c, -mask, mask - 1 + c.sum()]
-    first_landing = np.r_[plan.samples + 2 * HOP, masked, opens]
-
-    # The age of each box when the ramp should fire, over a grid of inputs.
-    axes = np.meshgrid(*[np.linspace(0, circuit.cycle - 1, 9)] * len(c))
-    offsets = np.stack(axes, axis=-1).reshape(-1, len(c))
-    target = plan.zero + (plan.lowest + offsets) @ c
-    ages = target[:, None] - first_landing - np.pad(offsets, ((0, 0), (0, 2)))
-
-    unit = heights * np.exp(ages.mean(axis=0) / TAU_RAMP)
-    scale = (2**15 - 1 - len(unit) * TAU_RAMP / TRIM) / np.abs(unit).sum()
-    weights = np.rint(scale * unit).astype(int)
-    # A threshold half a tick early rounds to the nearest tick. It is centred on the curvature.
-    v = RAMP_QUANTUM * np.exp(-(ages - 0.5) / TAU_RAMP) @ weights
-    threshold = float(v.min() + v.max()) / 2
-    size = len(gates[0])
-    cells = Cells(
-        circuit.node,
-        Role.RAMP,
-        size,
-        INSTANT,
-        TAU_RAMP,
-        threshold,
-        2 * threshold,
-        refractory,
-        RAMP_QUANTUM,
+    kicks, mask, threshold, reset = tune(plan, c, lowest, zero)
+    ramp = circuit.add(
+        Cells(circuit.node, Role.RAMP, size, TAU_MEMORY, 1.0, threshold, reset, 0, 1.0)
     )
-    ramp = circuit.add(cells)
-    drivers = [*gates, circuit.clock(masked - HOP), circuit.clock(opens - HOP)]
-    for driver, weight, landing in zip(drivers, weights, first_landing, strict=True):
-        length = closes + 1 - landing
-        # A tail that is off by a fraction of a quantum would linger for many steps. Moving part
-        # of the closing tap TRIM ticks later cancels it to TRIM / (2 tau) of a quantum.
-        tail = weight * math.exp(-length / TAU_RAMP)
-        trim = round((round(tail) - tail) / math.expm1(TRIM / TAU_RAMP))
-        circuit.connect(driver, ramp, weight, HOP)
-        circuit.connect(driver, ramp, -round(tail) - trim, HOP + length)
-        circuit.connect(driver, ramp, trim, HOP + length + TRIM)
-    return ramp
+    circuit.burst(ramp, PULSE, begin + plan.reset - plan.force + 1, plan.force)
+    circuit.burst(ramp, closing(plan.force), begin + plan.reset + 1)
+    circuit.burst(ramp, mask, begin - plan.mask, plan.mask)
+    lifting = begin + plan.lifted - plan.lift
+    circuit.burst(ramp, PULSE, lifting + plan.enable, plan.lift - plan.enable)
+    circuit.burst(ramp, closing(plan.lift), begin + plan.lifted)
+    if plan.enable:
+        ready = all_of(circuit, Role.READY, size, boxes=len(c) + 1)
+        strobe = soonest + cycle - 1
+        window(circuit, ready, strobe, 1)
+        circuit.connect(ready, ramp, PULSE, lifting - strobe + np.arange(plan.enable)[:, None])
+        for term, volley in enumerate(volleys):
+            group, delay = relayed(circuit, volley, soonest, REACH - cycle)
+            box(circuit, group, ready, delay, cycle)
+            volleys[term] = Volley(group, soonest - delay)
+    for kick, volley in zip(kicks, volleys, strict=True):
+        group, delay = relayed(circuit, volley, begin, REACH - plan.taps)
+        circuit.connect(group, ramp, kick, delay + np.arange(plan.taps)[:, None])
+    return fold(circuit, ramp, delays, start)
+
+
+def require_exponent(node: str, exponent: float) -> None:
+    if abs(exponent) > LARGEST_EXPONENT:
+        raise UnsupportedError(
+            f"{node!r} has the exponent {exponent:g}, but stock circuits allow "
+            f"-{LARGEST_EXPONENT} to {LARGEST_EXPONENT}: an exponent multiplies the rounding of "
+            "its input to time steps. Give the power as an input or a constant, or use the "
+            "backend reference or neuron."
+        )
+
+
+def power(circuit: Circuit, base: Volley, exponent: float) -> Volley:
+    """One ramp or else, by Horner's rule, exact doublings and sums and then one fraction.
+
+    If the exponent is not whole, the window of `base` must begin at the branch cut.
+    """
+    require_exponent(circuit.node, exponent)
+    if one_ramp(circuit, [exponent]):
+        return linear(circuit, [(exponent, base)])
+    whole, sign = round(abs(exponent)), math.copysign(1, exponent)
+    # Each stage has a coefficient for the result so far, and may have one for the base.
+    stages: list[tuple[float, ...]] = []
+    for bit in f"{whole:b}"[1:]:
+        stages += [(2,), (1, 1)] if bit == "1" else [(2,)]
+    stages[-1] = tuple(sign * c for c in stages[-1])
+    if fraction := exponent - sign * whole:
+        stages.append((1, fraction))
+    result = base
+    for stage in stages:
+        result = linear(circuit, list(zip(stage, (result, base), strict=False)))
+    return result

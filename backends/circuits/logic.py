@@ -11,9 +11,9 @@ import math
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .circuit import Circuit, Group
 from .fixed_point import core_tau
 from .netlist import HOP, INSTANT, Cells, Role
+from .wiring import Group, Wiring
 
 LOGIC_QUANTUM = 2.0**-6
 #: The height of a unit box, in quanta.
@@ -22,7 +22,7 @@ ONE = 1024
 TAU_LOGIC = core_tau(2048)
 
 
-def all_of(circuit: Circuit, role: Role, size: int, boxes: int, refractory: int = 0) -> Group:
+def all_of(circuit: Wiring, role: Role, size: int, boxes: int, refractory: int = 0) -> Group:
     """Cells that fire while this many unit boxes are open."""
     threshold = (boxes - 0.75) * ONE * LOGIC_QUANTUM  # low, to allow for droop
     cells = Cells(
@@ -32,7 +32,7 @@ def all_of(circuit: Circuit, role: Role, size: int, boxes: int, refractory: int 
 
 
 def box(
-    circuit: Circuit, pre: Group, post: Group, delay: ArrayLike, length: int = 1, height: int = 1
+    circuit: Wiring, pre: Group, post: Group, delay: ArrayLike, length: int = 1, height: int = 1
 ) -> None:
     """Each spike of `pre` opens a box in `post` after `delay`."""
     tail = round(height * ONE * math.exp(-length / TAU_LOGIC))
@@ -40,26 +40,6 @@ def box(
     circuit.connect(pre, post, -tail, np.add(delay, length))
 
 
-def window(circuit: Circuit, post: Group, start: int, length: int, height: int = 1) -> None:
+def window(circuit: Wiring, post: Group, start: int, length: int, height: int = 1) -> None:
     """The clock opens a box `start` ticks into each step."""
     box(circuit, circuit.clock(start - HOP), post, HOP, length, height)
-
-
-def sample(circuit: Circuit, vector: Group, start: int) -> Group:
-    """Cells that repeat, HOP ticks later, the spikes of the one cycle that begins at `start`."""
-    gate = all_of(circuit, Role.GATE, len(vector), boxes=2)
-    box(circuit, vector, gate, HOP)
-    window(circuit, gate, start + HOP, circuit.cycle)
-    return gate
-
-
-def hold(circuit: Circuit, size: int, boxes: int) -> Group:
-    """Cells that fire when this many boxes are open, and then once a cycle until the step ends.
-
-    They are silent in the first cycle of a step, which clears them. Their refractory period lets
-    nothing in between two of these spikes, so the phase cannot dither.
-    """
-    cells = all_of(circuit, Role.HOLD, size, boxes, refractory=circuit.cycle - 1)
-    box(circuit, cells, cells, circuit.cycle, height=boxes)
-    window(circuit, cells, 0, circuit.cycle, height=-2 * boxes)
-    return cells

@@ -9,7 +9,7 @@ from __future__ import annotations
 from collections.abc import Mapping
 from dataclasses import dataclass
 from enum import StrEnum, auto
-from typing import ClassVar
+from typing import ClassVar, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -32,11 +32,17 @@ class Role(StrEnum):
     INITIAL = auto()  # starts a state
     CLOCK = auto()
     # Logic on boxes of current
-    GATE = auto()  # passes one cycle of a vector
-    HOLD = auto()  # repeats a spike in every cycle until the step ends
-    STATE = auto()  # repeats a spike in every cycle until an update replaces it
+    RELAY = auto()  # repeats each spike, later
+    GATE = auto()  # passes the spikes that fall into a window
+    FOLD = auto()  # takes a spike time modulo a cycle
+    READY = auto()  # fires if all inputs of a ramp have
+    HOLD = auto()  # repeats a spike in every cycle until the next step
+    PICK = auto()  # passes one spike of a steady train
+    STATE = auto()  # repeats a spike until an update replaces it
     LEADER = auto()  # repeats the earliest spikes of a race
+    FINALIST = auto()  # repeats the leaders at a fixed tick
     WINNER = auto()  # one cell fires in a step, with one synapse a receptor onto each target
+    WORD = auto()  # fires the winner's word
     # Analogue cells
     RAMP = auto()  # fires at a weighted sum of spike times
     SINE = auto()  # fires at the phase of a sum of phasors
@@ -76,46 +82,57 @@ class Cells:
 
 @dataclass(frozen=True, eq=False)
 class Source:
-    """A SpikeSourceArray that fires `vector` in every cycle or, without one, the job's input.
+    """A SpikeSourceArray that fires `vector` or, without one, the job's input.
 
-    In the role INITIAL, it fires only in the cycle before the first step.
+    It fires once a step, in the cycle that begins `start` ticks into the step. In the role
+    INITIAL, it does so only in the first step.
     """
 
     node: str
     role: Role
     size: int
     vector: Complex | None = None
+    start: int = 0
 
     @property
     def once(self) -> bool:
         return self.role is Role.INITIAL
 
-    def spikes(self, job: Job, timing: Timing, ticks_per_cycle: int) -> tuple[Ints, Ints]:
+    def vectors(self, job: Job) -> Complex:
+        """A row for each step in which it fires."""
         vectors = job.inputs[self.node] if self.vector is None else self.vector
-        vectors = np.broadcast_to(vectors, (1 if self.once else job.steps, self.size))
-        cycles = np.array([-1]) if self.once else np.arange(timing.cycles_per_step)
+        return np.broadcast_to(vectors, (1 if self.once else job.steps, self.size))
+
+    def spikes(self, job: Job, timing: Timing, ticks_per_cycle: int) -> tuple[Ints, Ints]:
+        vectors = self.vectors(job)
         cell, step = np.nonzero(vectors.T)
-        first = timing.starts(job.steps)[step] * ticks_per_cycle
-        first += phase_ticks(vectors[step, cell], ticks_per_cycle)
-        return np.repeat(cell, len(cycles)), (first[:, None] + cycles * ticks_per_cycle).ravel()
+        late = (phase_ticks(vectors[step, cell], ticks_per_cycle) - self.start) % ticks_per_cycle
+        return cell, timing.starts(job.steps)[step] * ticks_per_cycle + self.start + late
+
+
+class Burst(NamedTuple):
+    """Spikes in `length` ticks in a row, from `offset` ticks after each step begins."""
+
+    offset: int
+    length: int = 1
 
 
 @dataclass(frozen=True)
 class ClockSource:
-    """A SpikeSourceArray whose cell k fires `offsets[k]` ticks after each step begins."""
+    """A SpikeSourceArray with a cell for each burst."""
 
-    offsets: tuple[int, ...]
+    bursts: tuple[Burst, ...]
     node: str = "clock"
     role: ClassVar[Role] = Role.CLOCK
 
     @property
     def size(self) -> int:
-        return len(self.offsets)
+        return len(self.bursts)
 
     def spikes(self, job: Job, timing: Timing, ticks_per_cycle: int) -> tuple[Ints, Ints]:
         starts = timing.starts(job.steps) * ticks_per_cycle
-        ticks = np.add.outer(self.offsets, starts).ravel()
-        return np.repeat(np.arange(self.size), job.steps), ticks
+        trains = [np.add.outer(starts, first + np.arange(n)).ravel() for first, n in self.bursts]
+        return np.repeat(np.arange(self.size), list(map(len, trains))), np.concatenate(trains)
 
 
 @dataclass(frozen=True, eq=False)
@@ -140,7 +157,10 @@ class Synapses:
 
 @dataclass(frozen=True, eq=False)
 class Netlist:
-    """`carriers` gives, for each node of the graph that can be recorded, its population here."""
+    """`carriers` gives, for each node of the graph that can be recorded, its population here.
+
+    `timing` has the window of each such node.
+    """
 
     ticks_per_cycle: int
     timing: Timing
@@ -163,25 +183,15 @@ class Netlist:
     def duration(self, job: Job) -> int:
         return self.timing.length(job.steps) * self.ticks_per_cycle
 
-    def spike_interval(self, name: str) -> int:
-        """Ticks between the spikes of one cell of this population, in the long run."""
-        population, cycle = self.populations[name], self.ticks_per_cycle
-        if isinstance(population, Cells) and population.refractory >= cycle // 2:
-            # Such a cell may fire whenever it has recovered, but only once in a cycle.
-            return max(cycle, population.refractory + 1)
-        if population.role in (Role.INPUT, Role.CONSTANT, Role.STATE):
-            return cycle
-        return self.timing.cycles_per_step * cycle  # the clock lets the others fire once a step
-
-    def require_few_spikes(self, cells: int, job: Job, culprit: str) -> None:
-        """Refuse a job in which this many source cells, firing in every cycle, are too many."""
-        SOURCE_SPIKES.check(cells * self.timing.cycles_per_step * job.steps, culprit)
-
     def source_spikes(self, job: Job) -> dict[str, tuple[Ints, Ints]]:
         """The cells and ticks of each source's spikes, sorted by cell and then by tick."""
-        sources = [each for each in self.populations.values() if isinstance(each, Source)]
-        cells = sum(source.size for source in sources if not source.once)
-        self.require_few_spikes(cells, job, "The sources of stock circuits")
+        per_step = 0
+        for each in self.populations.values():
+            if isinstance(each, ClockSource):
+                per_step += sum(burst.length for burst in each.bursts)
+            elif isinstance(each, Source) and not each.once:
+                per_step += each.size
+        SOURCE_SPIKES.check(per_step * job.steps, "The sources of stock circuits")
         return {
             name: population.spikes(job, self.timing, self.ticks_per_cycle)
             for name, population in self.populations.items()

@@ -1,7 +1,8 @@
 """Bundles and transforms: the phase of a weighted sum.
 
-Each input draws a sine in a leaky cell. Sines add as phasors do, so v rises through 0 at the phase
-of the sum. The refractory period skips the positive half wave.
+Hold cells repeat each member's volley once a cycle, and each of their spikes draws a sine in a
+leaky cell. Sines add as phasors do, so v rises through 0 at the phase of the sum. The refractory
+period skips the positive half wave, and a pick cell passes one spike once the train is steady.
 """
 
 from __future__ import annotations
@@ -13,77 +14,99 @@ import numpy as np
 
 from portable_fhrr.graph import Projection
 
-from .circuit import Circuit, Group
-from .fixed_point import MAX_QUANTA
-from .logic import box, hold, window
-from .netlist import HOP, Cells, Role
-from .waveforms import LEAKY_QUANTUM, Membrane
+from .circuit import Circuit, Volley
+from .logic import all_of, box, window
+from .netlist import HOP, Role
+from .sine import LOCKING, TAPS, TAU_M, Drawing, SineCells, sine_taps, unbiased_lead
+from .volleys import relayed, wrap
+from .wiring import Group
 
-#: With fewer, harmonics move about one weak sum in 4,000 by over a tick.
-TAPS = 34
-#: In cycles. A slower membrane has weaker harmonics, but takes longer to forget a reset.
-TAU_M = 1 / 7
-#: Cycles from a steady current to a steady spike.
-LOCKING = 1.35
-#: These two are relative to the root sum of squares of a cell's weights. The low reset keeps
-#: ripple from firing the cell as a weak sine falls through 0.
-THRESHOLD, RESET = 0.001, -0.02
-#: Ticks by which the sine leads, so that the first tick past the threshold is the nearest one.
-ROUNDING_LEAD = 0.54
-#: Quanta for an input of average weight, below which rounding would outgrow the harmonics.
-LEAST_AMPLITUDE = 512
+#: In cycles: how far the current leads the sine that it draws in v.
+CURRENT_LEAD = math.atan(2 * np.pi * TAU_M) / (2 * np.pi)
 
 
-def resonate(circuit: Circuit, size: int, inputs: Sequence[tuple[Projection, Group]]) -> Group:
-    """The phase of the sum that the projections bring from their groups."""
-    cycle = circuit.cycle
-    membrane = Membrane(cycle, TAU_M * cycle)
-    circuit.require_room(sum(each.synapse_count(size) for each, _ in inputs) * (TAPS + 1))
-    wiring = [projection.synapses(size) for projection, _ in inputs]
-    posts = np.concatenate([post for _, post, _, _ in wiring])
-    strengths = np.concatenate([weight for _, _, weight, _ in wiring])
-    # Dividing by the largest weight first keeps the squares from overflowing or vanishing.
-    largest = np.full(size, np.finfo(float).tiny)
-    np.maximum.at(largest, posts, strengths)
-    norms = np.sqrt(np.bincount(posts, (strengths / largest[posts]) ** 2, size)).clip(min=1)
+def bundle(circuit: Circuit, size: int, inputs: Sequence[tuple[Projection, Volley]]) -> Volley:
+    """The phase of the sum that the projections bring from their volleys."""
+    cycle, projections = circuit.cycle, [projection for projection, _ in inputs]
+    circuit.require_room(sum(each.synapse_count(size) for each in projections) * (TAPS + 2))
+    cells = SineCells.of(circuit.node, cycle, size, projections)
+    sine = circuit.add(cells.population(circuit.node))
 
-    # The largest taps of all inputs may land in one tick, and twice as their phases change.
-    # Hence the factor of 2, with 0.05 to spare.
-    total = np.bincount(posts, strengths / largest[posts], size) / norms
-    peak = 2.05 * membrane.largest_tap(TAPS) * total.max(initial=1)
-    fan_in = np.bincount(posts, minlength=1).max()
-    amplitude = max(min(2**15, MAX_QUANTA / peak), LEAST_AMPLITUDE * math.sqrt(fan_in))
-
-    unit = amplitude * LEAKY_QUANTUM
-    threshold, reset = THRESHOLD * unit, RESET * unit
-    cells = Cells(
-        circuit.node,
-        Role.SINE,
-        size,
-        membrane.tau_m,
-        membrane.tau_syn,
-        threshold,
-        reset,
-        cycle // 2,
-        LEAKY_QUANTUM,
-    )
-    sine = circuit.add(cells)
-    steady = 0
-    for (_, vector), (pre, post, weight, delay) in zip(inputs, wiring, strict=True):
-        # The angle of a cosine that rises through 0 just before the hold cell should fire.
-        angle = 2 * np.pi * ((HOP + ROUNDING_LEAD) / cycle - delay - 0.25)
-        gain = weight / largest[post] / norms[post] * amplitude * np.exp(1j * angle)
+    soonest = max(volley.start for _, volley in inputs) + HOP
+    pathways, drawings, first_taps = [], [], []
+    for projection, volley in inputs:
+        pre, post, weight, delay = projection.synapses(size)
+        if not len(pre):
+            continue
+        lead = cells.lead(_usual_amplitude(cells, projection, projections))
+        # In cycles: a cosine that rises through 0 just before the pick cell should fire.
+        turn = (HOP + lead + soonest - volley.start) / cycle - delay - 0.25
         # Beginning where the current passes through 0 keeps the first and last taps small.
-        current_lead = math.atan(2 * np.pi * TAU_M)
-        crossing = (0.25 - (angle + current_lead) / (2 * np.pi) + 0.5 / TAPS) * cycle
-        start = (np.rint(crossing).astype(np.int64) - HOP) % (cycle // 2) + HOP
-        quanta, delays = membrane.sinusoid_taps(gain, start, TAPS)
-        circuit.connect(vector.pick(pre), sine.pick(post), quanta, delays)
-        steady = max(steady, vector.ready + int(delays.max(initial=cycle)))
+        crossing = np.rint((0.25 - turn - CURRENT_LEAD + 0.5 / TAPS) * cycle).astype(np.int64)
+        waits = (crossing - HOP) % (cycle // 2)
+        # The hold cell takes the wait that all synapses share, which keeps their delays short.
+        shared = int(waits.min())
+        held = _hold(circuit, volley, soonest + shared)
+        first_taps += [soonest + shared + HOP, soonest + int(waits.max()) + HOP]
+        gain = cells.quanta(weight, post) * np.exp(2j * np.pi * (turn + shared / cycle))
+        drawings.append(Drawing(gain, waits - shared + HOP, soonest + shared - volley.start))
+        pathways.append((held.pick(pre), sine.pick(post)))
 
-    locked = steady + round(LOCKING * cycle) + HOP
-    output = hold(circuit, size, boxes=2)
-    box(circuit, sine, output, HOP)
-    spare = 2  # a spike that dithers at the edge of the window must not slip past it
-    window(circuit, output, locked, cycle + spare)
-    return output.ready_at(locked + spare)
+    if not circuit.dry:
+        extra = 0.0
+        if all(each.weight.ndim == 0 and each.weight > 0 for each in projections):
+            gains = np.array([each.gain / cells.largest[0] for each in projections])
+            extra = unbiased_lead(cells, drawings, gains)
+        for (held, target), (gain, first, _) in zip(pathways, drawings, strict=True):
+            turned = gain * np.exp(2j * np.pi * extra / cycle)
+            circuit.connect(held, target, *sine_taps(cells.membrane, turned, first))
+    start = max(first_taps, default=soonest) + cycle + round(LOCKING * cycle) + HOP
+    circuit.occupy(start - HOP + cycle - min(first_taps, default=soonest))
+    return _pick(circuit, sine, start)
+
+
+def _usual_amplitude(cells: SineCells, member: Projection, members: Sequence[Projection]) -> float:
+    """The quanta of a sum whose phase this member decides: that of those that are no heavier."""
+    if any(each.weight.ndim for each in members):
+        return cells.amplitude
+    lighter = [each.weight / cells.largest[0] for each in members if each.weight <= member.weight]
+    return float(cells.scale[0] * np.linalg.norm(lighter)) or cells.amplitude
+
+
+def _hold(circuit: Circuit, volley: Volley, begin: int) -> Group:
+    """Cells that fire the volley from `begin` on, once a cycle, until the next one comes."""
+    held = all_of(circuit, Role.HOLD, len(volley.group), boxes=1)
+    group, delay = relayed(circuit, volley, begin)
+    box(circuit, group, held, delay, height=2)
+    box(circuit, held, held, circuit.cycle)
+    window(circuit, held, begin, circuit.cycle, height=-1)
+    return held
+
+
+def _pick(circuit: Circuit, sine: Group, start: int) -> Volley:
+    """One spike of each train.
+
+    One that dithers at the window's edge is caught in the last two ticks, from the cycle before.
+    """
+    cycle = circuit.cycle
+    cells = all_of(circuit, Role.PICK, len(sine), boxes=4, refractory=cycle - 1)
+    box(circuit, sine, cells, HOP, height=2)
+    box(circuit, sine, cells, HOP + cycle)
+    window(circuit, cells, start, cycle, height=2)
+    window(circuit, cells, start + cycle - 2, 2)
+    return Volley(cells, start)
+
+
+def is_selection(projection: Projection) -> bool:
+    """Whether it is a matrix in which no row has two entries, so that nothing is summed."""
+    weight = projection.weight
+    return weight.ndim == 2 and bool(np.count_nonzero(weight, axis=1).max() <= 1)
+
+
+def select(circuit: Circuit, projection: Projection, volley: Volley) -> Volley:
+    """A matrix with one entry a row is wiring. A complex entry, or an empty row, takes a wrap."""
+    columns = projection.weight.argmax(axis=1)
+    entries = np.arange(len(columns)), columns
+    turns = np.exp(2j * np.pi * projection.delay[entries]) * (projection.weight[entries] > 0)
+    chosen = volley.pick(columns)
+    return chosen if (turns == 1).all() else wrap(circuit, chosen, turns)

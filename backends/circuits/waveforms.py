@@ -1,4 +1,4 @@
-"""Taps that make a leaky cell's v draw a chosen curve."""
+"""Taps that make a leaky cell's v draw a sine."""
 
 from __future__ import annotations
 
@@ -52,12 +52,6 @@ class Membrane:
     def steady(self, age: Ints, tau: float) -> Floats:
         """What is left of a unit tap of this age, and of those in all earlier cycles."""
         return np.asarray(np.exp(-age / tau) / -math.expm1(-self.cycle / tau))
-
-    def curve_taps(self, curve: Floats) -> Floats:
-        """A weight for each tick, and two more, so that v follows `curve` and then rests at 0."""
-        leak, decay = math.exp(-1 / self.tau_m), math.exp(-1 / self.tau_syn)
-        gain = (decay - leak) * self.tau_syn / (self.tau_syn - self.tau_m)
-        return np.asarray(np.convolve(np.convolve(curve, [1, -leak]), [1, -decay]) / gain)
 
 
 @cache

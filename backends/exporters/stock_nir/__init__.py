@@ -3,7 +3,7 @@
 from portable_fhrr.backend import Job
 from portable_fhrr.graph import Network
 
-from ...circuits.lowering import LOWERINGS
+from .steady.lowering import LOWERINGS
 from .tree import Tree, TreeBuilder
 
 __all__ = ["StockExporter"]

@@ -17,11 +17,10 @@ from numpy.typing import ArrayLike
 
 from portable_fhrr.backend import Job
 
-from ...circuits import logic, state
+from ...circuits import logic
 from ...circuits.netlist import Cells, ClockSource, Netlist, Role, Source, Synapses
+from .steady import state
 
-#: The ticks that a ramp's v needs to come within half a tick of its current.
-RAMP_SLACK = 14
 #: The cell that fires once, at time 0.
 START = "start"
 #: A time constant that leaves boxes flat, so that their heights are whole numbers.

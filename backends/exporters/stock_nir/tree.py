@@ -11,9 +11,9 @@ import numpy as np
 from portable_fhrr.backend import Floats, Ints, Job, UnsupportedError
 from portable_fhrr.graph import Network
 
-from ...circuits.lowering import lower
-from ...circuits.netlist import Synapses
-from .cuba import RAMP_SLACK, START, CubaCells, CubaCircuit
+from ...circuits.netlist import SOURCE_SPIKES, Synapses
+from .cuba import START, CubaCells, CubaCircuit
+from .steady.lowering import lower
 
 #: A NIR graph or a node, as the dictionary that `nir` reads and writes.
 Tree = dict[str, Any]
@@ -42,7 +42,7 @@ class _Pathway(NamedTuple):
 class TreeBuilder:
     def __init__(self, network: Network, job: Job) -> None:
         self.network, self.job = network, job
-        self.netlist = lower(network, slack=RAMP_SLACK)
+        self.netlist = lower(network)
         self.tick = network.period / self.netlist.ticks_per_cycle
         self.nodes: dict[Key, Tree] = {}
         self.edges: list[tuple[Key, Key]] = []
@@ -76,7 +76,8 @@ class TreeBuilder:
     def _add_inputs(self, circuit: CubaCircuit) -> None:
         timing, cycle = self.netlist.timing, self.netlist.ticks_per_cycle
         count = sum(source.size for source in circuit.inputs.values())
-        self.netlist.require_few_spikes(count, self.job, "The inputs of the stock circuit")
+        count *= timing.cycles_per_step * self.job.steps
+        SOURCE_SPIKES.check(count, "The inputs of the stock circuit")
         for name, source in circuit.inputs.items():
             cells, ticks = source.spikes(self.job, timing, cycle)
             spikes = {"spike_cells": cells, "spike_times": ticks * self.tick}
