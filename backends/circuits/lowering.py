@@ -34,7 +34,9 @@ def checked_cycle_length(steps_per_cycle: object) -> int:
     )
 
 
-def lower(network: Network, steps_per_cycle: int = 100, slack: int = SLACK) -> Netlist:
+def lower(
+    network: Network, steps_per_cycle: int = 100, slack: int = SLACK, record: object = None
+) -> Netlist:
     """The network as stock cells, with the settling time of its slowest path.
 
     More `slack`, in ticks, gives ramps time to settle where cells are not truly memoryless.

@@ -22,13 +22,14 @@ PICOAMPERES_PER_NANOAMPERE = 1000
 PROGRESS_REPORTS = 10
 
 
-def setup(timestep: float, max_delay: float) -> None:
+def setup(timestep: float, max_delay: float, threads: int) -> None:
     # PyNN uses calls that NEST has deprecated, and complains that it cannot set currents to the 0
     # that they already have.
     warnings.filterwarnings("ignore", module="nest.lib.hl_api_helper")
     logging.getLogger("PyNN").setLevel(logging.ERROR)
     # With an automatic min_delay, NEST would shift the spikes of sources.
-    sim.setup(timestep, min_delay=timestep, max_delay=max_delay, spike_precision="on_grid")
+    delays = {"min_delay": timestep, "max_delay": max_delay}
+    sim.setup(timestep, **delays, spike_precision="on_grid", threads=threads)
 
 
 def population(label: str, size: int, cell_type: str, parameters: dict[str, Any]) -> Any:

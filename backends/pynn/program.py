@@ -2,20 +2,22 @@
 
 from __future__ import annotations
 
+import copy
 import json
 import math
 import shutil
 from collections import defaultdict
 from collections.abc import Sequence
+from functools import cached_property
 from pathlib import Path
-from typing import TYPE_CHECKING, Any, ClassVar
+from typing import TYPE_CHECKING, Any, ClassVar, Self
 
 import numpy as np
 
-from portable_fhrr.backend import Backend, Floats, Job, write_environment
+from portable_fhrr.backend import Backend, Floats, Job, Timing, write_environment
 
 from ..circuits.lowering import LOWERINGS, checked_cycle_length, lower
-from ..circuits.netlist import Cells, Synapses
+from ..circuits.netlist import Cells, Netlist, Synapses
 from ..process import ScriptedProgram, write_requirements
 
 if TYPE_CHECKING:
@@ -39,6 +41,10 @@ class StockProgram(ScriptedProgram):
     """A subclass names its `simulator.py` and packages, and says how its cells keep time.
 
     The defaults suit simulators that integrate exactly, in floating point.
+
+    As `lower` returns it, a program can record every population, and so run any job. `for_job`
+    gives a copy with a smaller netlist. Whatever a subclass derives from `netlist` must therefore
+    be a `cached_property`, which that copy works out afresh.
     """
 
     #: The file that is exported as simulator.py. run.py says which functions it must have.
@@ -50,17 +56,45 @@ class StockProgram(ScriptedProgram):
 
     def __init__(self, network: Network, steps_per_cycle: int, timestep: float = 1.0) -> None:
         """The simulator's `timestep`, in ms, is unrelated to the network's frequency."""
-        self.netlist = lower(network, steps_per_cycle)
-        self.timing = self.netlist.timing
+        self.network = network
         self.timestep = timestep
         self.period = network.period
+        #: The populations that it can record besides the outputs, or None for all.
+        self.record: tuple[str, ...] | None = None
+        # Most jobs need just this, and building it at once lets `lower` refuse a network.
+        self._outputs_only = lower(network, steps_per_cycle, record=())
+
+    @cached_property
+    def netlist(self) -> Netlist:
+        wanted = self.network.carriers if self.record is None else self.record
+        if self._outputs_only.carriers.keys() >= set(wanted):
+            return self._outputs_only
+        return lower(self.network, self._outputs_only.ticks_per_cycle, record=wanted)
+
+    @cached_property
+    def timing(self) -> Timing:  # type: ignore[override]
+        return self.netlist.timing
+
+    def for_job(self, job: Job) -> Self:
+        return self.recording(job.record)
+
+    def recording(self, record: Sequence[str]) -> Self:
+        """A copy that builds only what the outputs and these populations need."""
+        program = copy.copy(self)
+        for name in vars(self):
+            if isinstance(getattr(type(self), name, None), cached_property):
+                delattr(program, name)
+        program.record = tuple(record)
+        return program
 
     def describe(self) -> dict[str, Any]:
+        """Without a job, it describes a run that records the outputs."""
+        netlist = self._outputs_only if self.record is None else self.netlist
         return {
-            "neurons": self.netlist.neuron_count,
-            "synapses": self.netlist.synapse_count,
-            "steps_per_cycle": self.netlist.ticks_per_cycle,
-            "longest_delay_steps": self.netlist.longest_delay,
+            "neurons": netlist.neuron_count,
+            "synapses": netlist.synapse_count,
+            "steps_per_cycle": netlist.ticks_per_cycle,
+            "longest_delay_steps": netlist.longest_delay,
         }
 
     def cell_parameters(self, cells: Cells) -> dict[str, float]:
