@@ -3,5 +3,25 @@
 from .cleanups import Cleanup
 from .elements import Population, Projection, routed
 from .network import Network
+from .passes.balancing import balance_paths
+from .passes.dataflow import Dataflow, FlowNode
+from .passes.dead_nodes import drop_dead_nodes
+from .passes.duplicates import merge_duplicates
+from .passes.linear import constants_as_delays, fuse_linear_nodes
+from .passes.loops import find_loops
 
-__all__ = ["Cleanup", "Network", "Population", "Projection", "routed"]
+__all__ = [
+    "Cleanup",
+    "Dataflow",
+    "FlowNode",
+    "Network",
+    "Population",
+    "Projection",
+    "balance_paths",
+    "constants_as_delays",
+    "drop_dead_nodes",
+    "find_loops",
+    "fuse_linear_nodes",
+    "merge_duplicates",
+    "routed",
+]

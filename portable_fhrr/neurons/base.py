@@ -132,6 +132,13 @@ class Operation(Neuron):
     def allowance(self, inputs: Mapping[str, Estimate], resolution: float) -> Floats:
         """In radians: how far each phase may be off, given the `slack` of the inputs' phases."""
 
+    def linear_form(self) -> Mapping[str, float] | None:
+        """A coefficient for each port, if its phase is that weighted sum of the ports' phases.
+
+        They are read as `power` reads them, and a silent one silences the cell.
+        """
+        return None
+
 
 @dataclass(frozen=True, eq=False)
 class Decision(Operation):

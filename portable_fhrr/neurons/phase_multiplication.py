@@ -23,6 +23,9 @@ class PhaseMultiplication(Operation):
     def compute(self, inputs: Mapping[str, Complex], total_weight: Floats) -> Complex:
         return algebra.power(inputs["input"], self.exponent)
 
+    def linear_form(self) -> Mapping[str, float]:
+        return {"input": self.exponent}
+
     def allowance(self, inputs: Mapping[str, Estimate], resolution: float) -> Floats:
         base, size = inputs["input"], abs(self.exponent)
         # Times an exponent of 0, an infinite slack must stay infinite: the cell may be silent.

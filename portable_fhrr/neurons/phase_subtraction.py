@@ -19,5 +19,8 @@ class PhaseSubtraction(Operation):
     def compute(self, inputs: Mapping[str, Complex], total_weight: Floats) -> Complex:
         return algebra.unbind(inputs["a"], inputs["b"])
 
+    def linear_form(self) -> Mapping[str, float]:
+        return {"a": 1, "b": -1}
+
     def allowance(self, inputs: Mapping[str, Estimate], resolution: float) -> Floats:
         return added_phases(inputs.values(), resolution)

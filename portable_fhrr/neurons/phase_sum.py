@@ -17,5 +17,8 @@ class PhaseSum(Operation):
     def compute(self, inputs: Mapping[str, Complex], total_weight: Floats) -> Complex:
         return algebra.bind(inputs["a"], inputs["b"])
 
+    def linear_form(self) -> Mapping[str, float]:
+        return {"a": 1, "b": 1}
+
     def allowance(self, inputs: Mapping[str, Estimate], resolution: float) -> Floats:
         return added_phases(inputs.values(), resolution)

@@ -1,0 +1,34 @@
+"""Path balancing: when each node of a pipeline fires, so that a step's operands meet."""
+
+from collections.abc import Callable, Mapping
+
+from .dataflow import Dataflow
+from .loops import components
+
+
+def balance_paths(
+    flow: Dataflow, ready: Callable[[str, Mapping[str, int]], int], stride: int, origin: int = 0
+) -> dict[str, int] | None:
+    """The time of each node from the start of a step, or None if a loop needs a longer `stride`.
+
+    `ready(name, times)` is the earliest time of a node, given those of its operands; the earlier
+    of these must be delayed to meet the latest. For a delayed node it is the time at which that
+    can fire the next step's vector. Such a node fires at `origin`, or later if it must.
+    """
+    times = {name: origin for name, node in flow.nodes.items() if node.is_delayed}
+    for members in components(flow):
+        delayed = [name for name in members if flow.nodes[name].is_delayed]
+        prompt = [name for name in members if not flow.nodes[name].is_delayed]
+        # Bellman and Ford's relaxation, with a round to spare: `ready` may round times up.
+        for _ in range(len(delayed) + 2):
+            for name in prompt:
+                times[name] = ready(name, times)
+            settled = True
+            for name in delayed:
+                if (earliest := ready(name, times) - stride) > times[name]:
+                    times[name], settled = earliest, False
+            if settled:
+                break
+        else:
+            return None
+    return times
