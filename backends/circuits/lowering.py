@@ -1,27 +1,36 @@
-"""From a network's graph to a netlist."""
+"""From a network's graph to a netlist: the passes, and a circuit for each neuron type."""
 
 from __future__ import annotations
 
-from collections.abc import Callable
-from dataclasses import dataclass
-from typing import Any, NamedTuple
+import math
+from collections.abc import Iterable, Sequence
+from functools import partial
 
 from portable_fhrr import neurons
-from portable_fhrr.backend import InvalidValueError, Lowerings, UnsupportedError, brief_repr
-from portable_fhrr.graph import Network, Population
+from portable_fhrr.backend import InvalidValueError, Lowerings, brief_repr
+from portable_fhrr.graph import (
+    Dataflow,
+    Network,
+    constants_as_delays,
+    drop_dead_nodes,
+    fuse_linear_nodes,
+    merge_duplicates,
+)
 
-from .circuit import SLACK, Circuit, Group
+from .assembly import Assembly, Recipe, Site
+from .circuit import PIPELINED, Circuit, Volley
 from .cleanup import clean_up
-from .linear import linear, power
-from .netlist import Netlist, Role, Source
-from .resonator import resonate
+from .linear import linear, one_ramp, power
+from .logic import all_of, box
+from .netlist import Netlist, Role
+from .resonator import bundle, is_selection, select
+from .scheduling import schedule
 from .state import state, update
+from .volleys import recordable, relayed, source, wrap
 
 #: The lengths of a cycle, in time steps, at which the circuits are tested. In a longer one
 #: the ramps curve too much for bind to be exact.
 CYCLE_LENGTHS = (64, 100)
-#: An exponent multiplies its input's rounding error: this one makes it a sixth of a cycle of 100.
-LARGEST_EXPONENT = 32
 
 
 def checked_cycle_length(steps_per_cycle: object) -> int:
@@ -35,113 +44,112 @@ def checked_cycle_length(steps_per_cycle: object) -> int:
 
 
 def lower(
-    network: Network, steps_per_cycle: int = 100, slack: int = SLACK, record: object = None
+    network: Network, steps_per_cycle: int = 100, record: Iterable[str] | None = None
 ) -> Netlist:
-    """The network as stock cells, with the settling time of its slowest path.
+    """The network as a pipeline of stock cells, in which the outputs and `record` can be recorded.
 
-    More `slack`, in ticks, gives ramps time to settle where cells are not truly memoryless.
+    By default that is every population that carries a vector.
     """
-    circuit = Circuit(checked_cycle_length(steps_per_cycle), slack)
-    carriers: dict[str, Group] = {}
-    sites = [Site(circuit, network, each, carriers) for each in network.populations.values()]
-    for site in sites:
-        circuit.node = site.population.name
-        if build := LOWERINGS.of(site.population).build:
-            carriers[circuit.node] = build(site.population.neuron, site)
-    settled = max((group.ready for group in carriers.values()), default=0)
-    step_length = circuit.timing(settled).cycles_per_step * circuit.cycle
-    for site in sites:
-        circuit.node = site.population.name
-        if close_loop := LOWERINGS.of(site.population).close_loop:
-            close_loop(site, step_length)
-    return circuit.finish(circuit.timing(settled), carriers)
+    cycle = checked_cycle_length(steps_per_cycle)
+    outputs = list(dict.fromkeys(output.tap.population for output in network.outputs.values()))
+    recorded = [*outputs, *(network.carriers if record is None else record)]
+    flow = drop_dead_nodes(_simplified(network, cycle), recorded)
+    cycles, starts = schedule(flow, LOWERINGS, cycle)
+    assembly = Assembly(flow, LOWERINGS, Circuit(cycle, cycles), starts)
+    for name, node in flow.nodes.items():
+        if not node.is_source:  # a source is built where a listener wants it
+            assembly.build(name)
+    for name in starts:
+        overdue = assembly.close_loop(name)
+        assert not overdue, name
+    volleys = {}
+    for name in dict.fromkeys(map(flow.carrier, recorded)):
+        assembly.circuit.node = name
+        volleys[name] = recordable(assembly.circuit, assembly.build(name))
+    volleys |= _aligned(assembly.circuit, {name: volleys[name] for name in flow.outputs})
+    return assembly.circuit.netlist({n: volleys[flow.carrier(n)] for n in recorded}, outputs)
 
 
-@dataclass(frozen=True)
-class Site:
-    """A population that is being lowered. `carriers` has the cells of those before it."""
-
-    circuit: Circuit
-    network: Network
-    population: Population
-    carriers: dict[str, Group]
-
-    def port(self, port: str) -> Group:
-        """The presynaptic cells, in the order of the cells that they project onto."""
-        (projection,) = self.network.afferents(self.population.name, port)
-        return self.carriers[projection.pre].pick(projection.index)
+def _simplified(network: Network, cycle: int) -> Dataflow:
+    flow = Dataflow.of(network)
+    for node in flow.nodes.values():
+        LOWERINGS.of(node.population)  # a type with no circuit must not slip through by fusion
+    flow = constants_as_delays(merge_duplicates(flow))
+    return fuse_linear_nodes(flow, partial(_fusable, Circuit(cycle, PIPELINED, dry=True)))
 
 
-class Recipe(NamedTuple):
-    """How a neuron type becomes a circuit."""
-
-    #: Given the neuron and its site, it adds the circuit and returns the cells of its vector.
-    build: Callable[[Any, Site], Group] | None
-    #: Called once all are built, with the ticks in a step, to connect what may come from later on.
-    close_loop: Callable[[Site, int], None] | None = None
+def _fusable(circuit: Circuit, coefficients: Sequence[float]) -> bool:
+    """With two fractions, the fused sum could be two ticks from the sum of its recorded terms."""
+    fractions = sum(coefficient % 1 != 0 for coefficient in coefficients)
+    return fractions <= 1 and one_ramp(circuit, coefficients)
 
 
-def _input(neuron: neurons.Input, site: Site) -> Group:
-    return site.circuit.add(Source(site.population.name, Role.INPUT, site.population.size))
+def _aligned(circuit: Circuit, outputs: dict[str, Volley]) -> dict[str, Volley]:
+    """Copies of the early outputs, later by whole cycles, so that all lie within one frame."""
+    cycle = circuit.cycle
+    last = max((math.ceil(volley.start / cycle) + 1 for volley in outputs.values()), default=0)
+    copies = {}
+    for name, volley in outputs.items():
+        if (early := last * cycle - circuit.frame + 1 - volley.start) > 0:
+            circuit.node, start = name, volley.start + math.ceil(early / cycle) * cycle
+            group, delay = relayed(circuit, volley, start)
+            copies[name] = Volley(all_of(circuit, Role.RELAY, len(group), boxes=1), start)
+            box(circuit, group, copies[name].group, delay)
+    return copies
 
 
-def _constant(neuron: neurons.Constant, site: Site) -> Group:
-    name, size = site.population.name, site.population.size
-    return site.circuit.add(Source(name, Role.CONSTANT, size, neuron.vector))
+def _input(neuron: neurons.Input, site: Site) -> Volley:
+    return source(site.circuit, site.name, site.size, site.start)
 
 
-def _sum(neuron: neurons.PhaseSum, site: Site) -> Group:
-    return linear(site.circuit, [(1, site.port("a")), (1, site.port("b"))])
+def _constant(neuron: neurons.Constant, site: Site) -> Volley:
+    return source(site.circuit, site.name, site.size, site.start, neuron.vector)
 
 
-def _difference(neuron: neurons.PhaseSubtraction, site: Site) -> Group:
-    return linear(site.circuit, [(1, site.port("a")), (-1, site.port("b"))])
+def _linear(neuron: neurons.Operation, site: Site) -> Volley:
+    coefficients, shift = site.node.coefficients, site.node.shift
+    operands = site.operands(at_cut=[coefficient % 1 != 0 for coefficient in coefficients])
+    if len(operands) > 1:
+        result = linear(site.circuit, list(zip(coefficients, operands, strict=True)))
+    elif coefficients[0] == 1 and shift is not None:
+        result = operands[0]
+    else:
+        result = power(site.circuit, operands[0], coefficients[0])
+    return result if shift is None else wrap(site.circuit, result, shift)
 
 
-def _power(neuron: neurons.PhaseMultiplication, site: Site) -> Group:
-    if abs(neuron.exponent) > LARGEST_EXPONENT:
-        raise UnsupportedError(
-            f"{site.population.name!r} has the exponent {neuron.exponent:g}, but stock circuits "
-            f"allow -{LARGEST_EXPONENT} to {LARGEST_EXPONENT}: an exponent multiplies the "
-            "rounding of its input to time steps. Give the power as an input or a "
-            "constant, or use the backend reference or neuron."
-        )
-    return power(site.circuit, site.port("input"), neuron.exponent)
+def _sum(neuron: neurons.Operation, site: Site) -> Volley:
+    members = list(zip(site.node.operands, site.presynaptic(), strict=True))
+    if len(members) == 1 and is_selection(members[0][0]):
+        return select(site.circuit, *members[0])
+    return bundle(site.circuit, site.size, members)
 
 
-def _resonator(neuron: neurons.PhaseAveraging | neurons.Resonator, site: Site) -> Group:
-    afferents = site.network.afferents(site.population.name)
-    inputs = [(each, site.carriers[each.pre]) for each in afferents]
-    return resonate(site.circuit, site.population.size, inputs)
+def _cleanup(neuron: neurons.CleanupElements, site: Site) -> Volley:
+    cleanup = site.assembly.flow.network.cleanup_of(site.name)
+    return clean_up(site.circuit, site.operands()[0], cleanup.words, cleanup.threshold)
 
 
-def _cleanup(neuron: neurons.CleanupElements, site: Site) -> Group:
-    cleanup = site.network.cleanup_of(site.population.name)
-    return clean_up(site.circuit, site.port("input"), cleanup.words, cleanup.threshold)
+def _state(neuron: neurons.State, site: Site) -> Volley:
+    return state(site.circuit, neuron.initial, site.start)
 
 
-def _state(neuron: neurons.State, site: Site) -> Group:
-    return state(site.circuit, neuron.initial)
+def _update(neuron: neurons.State, site: Site) -> int:
+    held = site.assembly.volleys[site.name]
+    return update(site.circuit, held, site.operands()[0])
 
 
-def _update(site: Site, step_length: int) -> None:
-    update(site.circuit, site.carriers[site.population.name], site.port("update"), step_length)
-
-
+#: A clean-up is built whole from its elements, and the circuits have a clock of their own.
 LOWERINGS: Lowerings[Recipe] = Lowerings(
     {
         neurons.Input: Recipe(_input),
         neurons.Constant: Recipe(_constant),
-        neurons.PhaseSum: Recipe(_sum),
-        neurons.PhaseSubtraction: Recipe(_difference),
-        neurons.PhaseMultiplication: Recipe(_power),
-        neurons.PhaseAveraging: Recipe(_resonator),
-        neurons.Resonator: Recipe(_resonator),
-        neurons.State: Recipe(_state, _update),
+        neurons.PhaseSum: Recipe(_linear),
+        neurons.PhaseSubtraction: Recipe(_linear),
+        neurons.PhaseMultiplication: Recipe(_linear),
+        neurons.PhaseAveraging: Recipe(_sum),
+        neurons.Resonator: Recipe(_sum),
         neurons.CleanupElements: Recipe(_cleanup),
-        # A clean-up is built whole from its elements, and the circuits have their own clock.
-        neurons.CleanupWords: Recipe(None),
-        neurons.CleanupInhibitor: Recipe(None),
-        neurons.Clock: Recipe(None),
+        neurons.State: Recipe(_state, _update),
     }
 )

@@ -29,7 +29,7 @@ RUN_SCRIPT = Path(__file__).parent / "script" / "run.py"
 class StockBackend(Backend):
     """A backend of stock circuits, with `steps_per_cycle` time steps in each cycle."""
 
-    margin = 0.05
+    margin = 0.01
     lowerings = LOWERINGS
 
     def __init__(self, steps_per_cycle: int = 100) -> None:
