@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 
 from portable_fhrr.backend import Ints, UnsupportedError
 
-from ..circuits.netlist import Cells, Netlist, Synapses
+from ..circuits.netlist import Cells, Netlist, Role, Synapses
 
 #: A core receives the spikes of every cell on each of its presynaptic cores. Splitting populations
 #: this finely keeps a volley from a one-to-one input well inside the usual input buffer.
@@ -22,8 +22,12 @@ DELAY_SLOTS = 8192
 LONGEST_DELAY = DELAY_SLOTS // 2
 #: The synapses from one cell onto one receptor of one core.
 LONGEST_ROW = 255
-#: An input buffer holds one packet fewer than its size. The largest takes a quarter of DTCM.
-USUAL_BUFFER, LARGEST_BUFFER = 256, 4096
+#: A spike costs a core about as much to receive as this many synapses cost to serve.
+BALANCED_ROW = 40
+#: An input buffer holds one packet fewer than its size. The large one takes a quarter of DTCM.
+#: The wide one takes half, and so fits only on a core that uses a quarter of its delay slots.
+USUAL_BUFFER, LARGE_BUFFER, WIDE_BUFFER = 256, 4096, 8192
+SLOTS_BESIDE_WIDE_BUFFER = DELAY_SLOTS // 4
 
 ELSEWHERE = "or use the backend nest"
 
@@ -49,6 +53,8 @@ class Traffic:
     packets: Ints
     rows: Ints
     synapses: Ints
+    #: The most synapses of one cell, on both receptors.
+    longest_row: Ints
 
 
 class Layout:
@@ -72,7 +78,19 @@ class Layout:
         return int(np.max(sum(traffic.packets for traffic in self.traffic[label])))
 
     def buffer_size(self, label: str) -> int:
-        return max(USUAL_BUFFER, _power_of_two(self.volley(label) + 1))
+        """Room for the largest volley, as far as the core's memory allows."""
+        block = self.blocks[label]
+        slots = max(2, block.per_core) * max(map(self._delay_slots, block.members))
+        largest = WIDE_BUFFER if slots <= SLOTS_BESIDE_WIDE_BUFFER else LARGE_BUFFER
+        return min(largest, max(USUAL_BUFFER, _power_of_two(self.volley(label) + 1)))
+
+    @property
+    def holds_any_volley(self) -> bool:
+        """Whether no input can overflow an input buffer."""
+        return all(self.volley(label) < self.buffer_size(label) for label in self.blocks)
+
+    def _delay_slots(self, name: str) -> int:
+        return _power_of_two(max((int(s.delay.max()) for s in self._afferents[name]), default=1))
 
     def _per_core(self, name: str) -> int:
         """The largest number of cells with which the population's delays and rows fit a core."""
@@ -94,20 +112,36 @@ class Layout:
                     f"allows {LONGEST_ROW}. Give a repeated input once, with a weight, {ELSEWHERE}."
                 )
             per_core //= 2
+        return self._split_for_load(name, per_core)
+
+    def _split_for_load(self, name: str, per_core: int) -> int:
+        """Spread a few cells with many inputs, such as a clean-up's scores, over more cores.
+
+        That shortens the rows that a volley sets off, and so the slow-down. It stops where it gains
+        little, or would take more cores than the presynaptic cells fill.
+        """
+        populations = self._netlist.populations
+        inputs = [s for s in self._afferents[name] if populations[s.pre].role is not Role.CLOCK]
+        allowed = sum(populations[pre].size for pre in {s.pre for s in inputs}) / MAX_CELLS_PER_CORE
+        size = populations[name].size
+        while per_core > 1 and -(-size // (per_core // 2)) <= allowed:
+            # Either receptor has about half of a cell's synapses.
+            if 2 * _mean_row(inputs, per_core) <= BALANCED_ROW:
+                break
+            per_core //= 2
         return per_core
 
     def _split_for_volleys(self, name: str, per_core: dict[str, int]) -> None:
-        """Halve the largest cores among a population and its senders until its volleys fit."""
-        afferents = self._afferents[name]
-        involved = {name, *(each.pre for each in afferents)}
-        if (least := self._volley(name, dict.fromkeys(involved, 1))) >= LARGEST_BUFFER:
-            node = self._netlist.populations[name].node
-            raise UnsupportedError(
-                f"A cell of {node!r} could receive {least:,} spikes "
-                f"at once, but a core's input buffer holds at most {LARGEST_BUFFER - 1:,}. Use "
-                f"fewer dimensions, words or inputs to one bundle, {ELSEWHERE}."
-            )
-        while self._volley(name, per_core) >= LARGEST_BUFFER:
+        """Halve the largest cores among a population and its senders until its volleys fit.
+
+        Where most of a volley is for one cell, that gains little, and the buffer is widened.
+        """
+        involved = {name, *(each.pre for each in self._afferents[name])}
+        fan_in, limit = self._volley(name, dict.fromkeys(involved, 1)), LARGE_BUFFER
+        if 2 * fan_in >= LARGE_BUFFER and self._volley(name, per_core) >= LARGE_BUFFER:
+            room = max(1, SLOTS_BESIDE_WIDE_BUFFER // self._delay_slots(name))
+            per_core[name], limit = min(per_core[name], room), max(WIDE_BUFFER, 2 * fan_in)
+        while self._volley(name, per_core) >= limit:
             half = max(per_core[each] for each in involved) // 2
             per_core.update({each: min(per_core[each], half) for each in involved})
 
@@ -131,7 +165,7 @@ class Layout:
         per_core = {name: self._per_core(name) for name in populations}
         volleys = {name: self._volley(name, per_core, shared=True) for name in populations}
         unshared = set()
-        for name in (name for name in populations if volleys[name] >= LARGEST_BUFFER):
+        for name in (name for name in populations if volleys[name] >= LARGE_BUFFER):
             self._split_for_volleys(name, per_core)
             unshared |= {name, *(each.pre for each in self._afferents[name])}
 
@@ -148,7 +182,7 @@ class Layout:
                     if (
                         size <= block.per_core
                         and rows + row <= LONGEST_ROW
-                        and volleys_so_far + volley < LARGEST_BUFFER
+                        and volleys_so_far + volley < LARGE_BUFFER
                     ):
                         blocks[place] = Block((*block.members, name), size, block.per_core)
                         filling[scale] = place, rows + row, volleys_so_far + volley
@@ -177,7 +211,11 @@ class Layout:
                 cells = self._netlist.populations[pre].size - (routes & 0xFFFF_FFFF)
                 packets = tally(routes, cells.clip(max=sender.per_core))
                 rows = sum((tally(np.unique(pairs)) for pairs in synapses[pre]), nothing)
-                traffic.append(Traffic(pre, packets, rows, sum(map(tally, synapses[pre]), nothing)))
+                total, longest = sum(map(tally, synapses[pre]), nothing), nothing.copy()
+                if synapses[pre]:
+                    pairs, counts = np.unique(np.concatenate(synapses[pre]), return_counts=True)
+                    np.maximum.at(longest, pairs >> 32, counts)
+                traffic.append(Traffic(pre, packets, rows, total, longest))
         return traffic
 
 
@@ -190,6 +228,15 @@ def _pairs(high: NDArray[np.int32], low: NDArray[np.int32]) -> Ints:
     return high.astype(np.int64) << 32 | low
 
 
-def _longest_row(afferents: Sequence[Synapses], per_core: int) -> int:
+def _row_lengths(afferents: Sequence[Synapses], per_core: int) -> Ints:
     rows = (_pairs(each.post_cell // per_core, each.pre_cell) for each in afferents)
-    return max((int(np.unique(each, return_counts=True)[1].max()) for each in rows), default=0)
+    lengths = [np.unique(each, return_counts=True)[1] for each in rows]
+    return np.concatenate(lengths) if lengths else np.zeros(1, np.int64)
+
+
+def _longest_row(afferents: Sequence[Synapses], per_core: int) -> int:
+    return int(_row_lengths(afferents, per_core).max())
+
+
+def _mean_row(afferents: Sequence[Synapses], per_core: int) -> float:
+    return float(_row_lengths(afferents, per_core).mean())

@@ -1,11 +1,14 @@
-"""How many instructions the busiest core needs in a tick, and so how fast a board may run."""
+"""How many instructions a core needs in a tick, and so how fast a board may run."""
 
 import math
 
 import numpy as np
 
-from ..circuits.netlist import Cells, Netlist, Role
+from portable_fhrr.backend import Ints
+
+from ..circuits.netlist import Netlist, Role
 from .cores import Layout
+from .jobs import clock_spikes
 
 #: A core's clock cycles in a tick of 1 ms.
 CYCLES_PER_TICK = 200_000
@@ -17,27 +20,29 @@ PER_TICK, PER_CELL, PER_SPIKE_SENT = 900, 115, 120
 PER_PACKET, PER_ROW, PER_SYNAPSE = 300, 340, 26
 
 
-def busiest_core(netlist: Netlist, layout: Layout, *, at_once: bool) -> int:
-    """Instructions in the worst tick, if all cells fire at once or else at random phases."""
-    busiest = 0.0
+def worst_case(netlist: Netlist, layout: Layout) -> Ints:
+    """Each core's instructions in a tick in which every cell fires that can, block by block."""
+    loads, clock_cells = [], _clock_cells_at_once(netlist)
     for label, block in layout.blocks.items():
         cells = min(block.size, block.per_core)
-        load = np.full(block.cores, float(PER_TICK + (PER_CELL + PER_SPIKE_SENT) * cells))
+        load = np.full(block.cores, PER_TICK + (PER_CELL + PER_SPIKE_SENT) * cells)
         for traffic in layout.traffic[label]:
             work = PER_PACKET * traffic.packets + PER_ROW * traffic.rows
             work += PER_SYNAPSE * traffic.synapses
-            packets, sender = traffic.packets.clip(min=1), netlist.populations[traffic.pre]
-            if sender.role in (Role.CLOCK, Role.WINNER):
-                # Its cells fire one at a time, each with a row for either receptor.
-                row = traffic.synapses / traffic.rows.clip(min=1)
-                load += PER_PACKET + traffic.rows.clip(max=2) * (PER_ROW + PER_SYNAPSE * row)
-            elif at_once or (isinstance(sender, Cells) and sender.fires_at_rest):
-                load += work
-            else:
-                mean = packets / netlist.ticks_per_cycle
-                load += work * ((mean + 3 * np.sqrt(mean) + 1) / packets).clip(max=1)
-        busiest = max(busiest, load.max())
-    return math.ceil(busiest)
+            role = netlist.populations[traffic.pre].role
+            if role in (Role.CLOCK, Role.WINNER):
+                rows = PER_ROW * traffic.rows.clip(max=2) + PER_SYNAPSE * traffic.longest_row
+                firing = clock_cells if role is Role.CLOCK else 1
+                work = np.minimum(work, firing * (PER_PACKET + rows))
+            load += work
+        loads.append(load)
+    return np.concatenate(loads)
+
+
+def _clock_cells_at_once(netlist: Netlist) -> int:
+    frame = netlist.timing.cycles_per_step * netlist.ticks_per_cycle
+    trains = clock_spikes(netlist).values()
+    return max((int(np.bincount(ticks % frame).max()) for _, ticks in trains), default=0)
 
 
 def slow_down(instructions: int) -> int:

@@ -4,15 +4,15 @@ from __future__ import annotations
 
 import copy
 import json
-import math
 import os
 import re
 import shutil
+import sys
+from collections.abc import Sequence
 from dataclasses import replace
+from functools import cached_property
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
-
-import numpy as np
+from typing import TYPE_CHECKING, Any, Self
 
 from portable_fhrr import FHRRError
 from portable_fhrr.backend import (
@@ -22,29 +22,38 @@ from portable_fhrr.backend import (
     SimulationError,
     Status,
     UnsupportedError,
+    warn,
 )
 
-from ..circuits.fixed_point import tau_request
-from ..circuits.netlist import Cells, Role
+from ..circuits.netlist import Cells
 from ..process import Simulator, simulator_status, write_requirements
 from ..pynn.program import StockProgram
-from . import cpu_budget
-from .configuration import LOCAL_FILE, LOCATING_VARIABLES
+from . import cpu_budget, pace
+from .arithmetic import for_core
+from .configuration import LOCAL_FILE, LOCATING_VARIABLES, release_status
 from .cores import Layout
-from .ranges import check_ranges, weight_scale
+from .fit import Fit
+from .jobs import default_job, one_step
+from .ranges import weight_scale
+from .runtime import release
 
 if TYPE_CHECKING:
     from portable_fhrr.graph import Network
 
 EMULATOR = Path(__file__).with_name("emulator")
+RUNTIME = Path(__file__).with_name("runtime")
+#: What simulator.py prints for the user, and the file in which it leaves its notes.
+TOLD, NOTES = "SpiNNaker: ", "notes.txt"
+#: How long an interrupted script may take to stop the board and free the allocation.
+SECONDS_TO_STOP = 60.0
 #: What simulator.py prints before it ends, if the board is virtual.
 MAPPED = re.compile(r"Mapped, not executed: (\{.*\})")
 UNPLACED = re.compile(r"pacman\.exceptions\.Pacman(PlaceException|TooBigToPlace):")
 #: How sPyNNaker's messages name a core: by its population's label and its range of cells.
 CORE_LABEL = re.compile(r"\b(\w+)(?=[:(]\d+:\d+)")
-#: In ticks. Up to here a core's exponential is accurate.
-SHORT_TAU = 16
-FAULTS_SHOWN = 10
+#: In an exported folder: the pace on a board, and how it was reckoned.
+PACE_FILE = "pace.json"
+REPORTS_SHOWN = 10
 
 
 class MappedError(NotExecutedError):
@@ -63,7 +72,8 @@ class MappedError(NotExecutedError):
 
 
 def emulator_status() -> Status:
-    return simulator_status(*SpinnakerProgram.requirements, "unicorn", extra="spinnaker")
+    packages = simulator_status(*SpinnakerProgram.requirements, "unicorn", extra="spinnaker")
+    return release_status(packages)
 
 
 class SpinnakerProgram(StockProgram):
@@ -79,9 +89,42 @@ class SpinnakerProgram(StockProgram):
         super().__init__(network, steps_per_cycle)
         self.emulator = emulator
         self._takes_configuration = False
-        self.weight_error = check_ranges(self.netlist)
-        self.layout = Layout(self.netlist)
-        self.worst_load = cpu_budget.busiest_core(self.netlist, self.layout, at_once=True)
+        self._job: Job | None = None
+        # Fitting this at once lets `lower` refuse a network.
+        self._outputs_fit = Fit.of(self._outputs_only)
+
+    @cached_property
+    def _fit(self) -> Fit:
+        return self._outputs_fit if self.netlist is self._outputs_only else Fit.of(self.netlist)
+
+    @property
+    def layout(self) -> Layout:
+        return self._fit.layout
+
+    @property
+    def weight_error(self) -> float:
+        return self._fit.weight_error
+
+    def for_job(self, job: Job) -> Self:
+        return super().for_job(job)._with_inputs_of(job)
+
+    def _with_inputs_of(self, job: Job) -> Self:
+        """The same netlist, with the load of this job."""
+        if self._job and self._job.inputs is job.inputs and self._job.steps == job.steps:
+            return self
+        program = copy.copy(self)
+        vars(program).pop("load", None)
+        program._job = job
+        return program
+
+    @cached_property
+    def load(self) -> pace.Load:
+        """That of the job, or else of the stored defaults, or else the worst case.
+
+        Reckoning it refuses a job that would overflow a core.
+        """
+        job = self._job or default_job(self.network)
+        return pace.job_load(self.network, self._fit, job) if job else pace.worst_load(self._fit)
 
     def groups(self) -> dict[str, list[str]]:
         return {label: list(block.members) for label, block in self.layout.blocks.items()}
@@ -94,37 +137,48 @@ class SpinnakerProgram(StockProgram):
         return options
 
     def cell_parameters(self, cells: Cells) -> dict[str, float]:
-        # A core scales each weight by the current's mean over its first tick.
-        tau, gain = cells.tau_syn, -cells.tau_syn * math.expm1(-1 / cells.tau_syn)
-        if tau > SHORT_TAU:
-            tau, gain = tau_request(tau)
-        return super().cell_parameters(cells) | {
-            "tau_syn_E": tau,
-            "tau_syn_I": tau,
-            "v_thresh": cells.v_thresh * gain,
-            "v_reset": cells.v_reset * gain,
-        }
+        asked = for_core(cells)
+        return super().cell_parameters(asked) | {"v_thresh": asked.v_thresh}
+
+    def slow_down(self) -> int:
+        return cpu_budget.slow_down(self.load.instructions)
+
+    def _pace(self) -> dict[str, Any]:
+        return pace.describe(self.netlist, self.slow_down(), self.load.basis)
 
     def setup_options(self) -> dict[str, Any]:
         return {
-            "slow_down": cpu_budget.slow_down(self.worst_load),
+            "slow_down": self.slow_down(),
             "emulated": self.emulator is not None,
         }
 
     def export(self, job: Job, folder: Path) -> None:
+        if (program := self._with_inputs_of(job)) is not self:
+            program.export(job, folder)
+            return
         super().export(job, folder)
+        (folder / PACE_FILE).write_text(json.dumps(self._pace(), indent=1) + "\n", encoding="utf-8")
         if self._takes_configuration:
             shutil.copyfile(LOCAL_FILE, folder / LOCAL_FILE)
+        caches = shutil.ignore_patterns("*cache*")
+        shutil.copytree(RUNTIME, folder / RUNTIME.name, ignore=caches)
+        pins = [f"{n}=={release.VERSION}" if n == "sPyNNaker" else n for n in self.requirements]
         if self.emulator is not None:
-            shutil.copytree(EMULATOR, folder / "emulator", ignore=shutil.ignore_patterns("*cache*"))
-            write_requirements(folder, (*self.requirements, "unicorn"))
+            shutil.copytree(EMULATOR, folder / EMULATOR.name, ignore=caches)
+            pins.append("unicorn")
+        write_requirements(folder, pins)
 
     def simulator(self) -> Simulator:
         environment = {name: os.environ.get(name) for name in LOCATING_VARIABLES}
         # sPyNNaker imports matplotlib, which would fill a cache in the home folder.
         environment |= {"MPLCONFIGDIR": "matplotlib", "OMP_NUM_THREADS": "1"}
         emulation = () if self.emulator is None else ("unicorn", "unittest.mock")
-        return Simulator(("pyNN.spiNNaker", *emulation), environment)
+        grace = SECONDS_TO_STOP if self.emulator is None else 0.0
+        return Simulator(("pyNN.spiNNaker", *emulation), environment, grace=grace)
+
+    def on_output(self, line: str) -> None:
+        if line.startswith(TOLD):
+            print(line, file=sys.stderr, flush=True)
 
     def arguments(self) -> list[str]:
         return ["run.py"] if self.emulator is None else ["-m", "emulator", *self.emulator, "run.py"]
@@ -132,16 +186,26 @@ class SpinnakerProgram(StockProgram):
     def run(self, job: Job) -> Recording:
         # The script runs elsewhere, so the working folder's configuration must go with it. An
         # export, which may be passed on, never holds it.
-        runner = copy.copy(self)
+        runner = copy.copy(self._with_inputs_of(job))
+        if self.emulator is not None and runner._fit.safe_for_any_input:
+            # The emulator takes no time, and its binaries report a sum that saturates.
+            runner.load = pace.worst_load(runner._fit)
         runner._takes_configuration = self.emulator is None and LOCAL_FILE.is_file()
         return StockProgram.run(runner, job)
 
     def collect(self, job: Job, folder: Path) -> Recording:
         recording = super().collect(job, folder)
-        faults = [CORE_LABEL.sub(self._with_nodes, fault) for fault in recording.faults]
-        if len(faults) > FAULTS_SHOWN:
-            faults[FAULTS_SHOWN:] = [f"And {len(faults) - FAULTS_SHOWN} more."]
-        return replace(recording, faults=tuple(faults))
+        if (folder / NOTES).exists():
+            notes = self._for_user((folder / NOTES).read_text(encoding="utf-8").splitlines())
+            warn(f"SpiNNaker noted events that lose no spike: {' '.join(notes)}")
+        return replace(recording, faults=self._for_user(recording.faults))
+
+    def _for_user(self, reports: Sequence[str]) -> tuple[str, ...]:
+        """The first few, with the nodes that each core holds."""
+        shown = [CORE_LABEL.sub(self._with_nodes, report) for report in reports[:REPORTS_SHOWN]]
+        if len(reports) > REPORTS_SHOWN:
+            shown.append(f"And {len(reports) - REPORTS_SHOWN} more.")
+        return tuple(shown)
 
     def _with_nodes(self, label: re.Match[str]) -> str:
         if block := self.layout.blocks.get(label[0]):
@@ -162,13 +226,15 @@ class SpinnakerProgram(StockProgram):
         return super().failure(status, log)
 
     def describe(self) -> dict[str, Any]:
-        spread_load = cpu_budget.busiest_core(self.netlist, self.layout, at_once=False)
+        if self.record is None:
+            return self.recording(()).describe()
+        worst = pace.worst_load(self._fit)
         return {
             **super().describe(),
             **self._mapping(),
-            "load": round(spread_load / cpu_budget.CYCLES_PER_TICK, 3),
-            "worst_load": round(self.worst_load / cpu_budget.CYCLES_PER_TICK, 3),
-            "slow_down": cpu_budget.slow_down(self.worst_load),
+            "load": round(self.load.instructions / cpu_budget.CYCLES_PER_TICK, 3),
+            "worst_load": round(worst.instructions / cpu_budget.CYCLES_PER_TICK, 3),
+            **self._pace(),
             "largest_volley": max(map(self.layout.volley, self.layout.blocks)),
             "weight_error": self.weight_error,
         }
@@ -178,15 +244,12 @@ class SpinnakerProgram(StockProgram):
         if not (status := emulator_status()).ready:
             reason = f"not mapped: {status.problem}. {status.remedy}"
             return {"status": reason, "cores": self.layout.cores}
-        inputs = {
-            source.node: np.ones((1, source.size), dtype=complex)
-            for source in self.netlist.populations.values()
-            if source.role is Role.INPUT
-        }
-        mapper = copy.copy(self)
+        job = one_step(self.netlist)
+        mapper = self._with_inputs_of(job)
+        mapper.load = self.load  # a mapping executes nothing, so its job needs no rehearsal
         mapper.emulator = ("--map-only",)
         try:
-            mapper.run(Job(1, inputs, ()))
+            mapper.run(job)
         except MappedError as outcome:
             return {"status": "mapped, not executed", **outcome.mapping}
         raise SimulationError("sPyNNaker gave no mapping. Install the version that is pinned.")

@@ -1,4 +1,7 @@
-"""Refuses what a core's fixed-point numbers would get wrong without a warning."""
+"""The limits of a core's fixed-point numbers, as far as they hold for any input.
+
+What depends on the input is left to the rehearsal.
+"""
 
 import math
 from collections import defaultdict
@@ -9,6 +12,7 @@ from portable_fhrr.backend import Floats, UnsupportedError
 
 from ..circuits.fixed_point import MAX_QUANTA
 from ..circuits.netlist import Cells, Netlist, Role
+from .jobs import clock_spikes
 
 #: Currents and potentials are s16.15, and wrap.
 LARGEST_VALUE = 2**16
@@ -25,31 +29,54 @@ def weight_scale(cells: Cells) -> float:
 
 
 def check_ranges(netlist: Netlist) -> float:
-    """Raise `UnsupportedError`, or return the largest relative error in storing a weight."""
-    currents: dict[tuple[str, bool], Floats | float] = defaultdict(float)
+    """Refuse what no job could run, or return the largest relative error in storing a weight."""
     worst = 0.0
     for synapses in netlist.synapses:
         cells = netlist.populations[synapses.post]
         assert isinstance(cells, Cells)
-        weights = np.abs(synapses.weight, dtype=float)
-        quanta = weights / cells.quantum
+        quanta = np.abs(synapses.weight, dtype=float) / cells.quantum
         if not 1 <= round(quanta.min()) <= round(quanta.max()) <= MAX_QUANTA:
             raise UnsupportedError(
                 f"{cells.node!r} needs weights from {quanta.min():g} to {quanta.max():g} quanta, "
                 f"but SpiNNaker holds 1 to {MAX_QUANTA:,}. {REMEDY}"
             )
-        worst = max(worst, float(np.abs(np.rint(quanta) / quanta - 1).max()))
-
-        # Each receptor keeps its own current, so opposite taps do not cancel inside the core.
-        receptor = synapses.post, synapses.inhibitory
-        build_up = -1 / math.expm1(-netlist.spike_interval(synapses.pre) / cells.tau_syn)
-        totals = np.bincount(synapses.post_cell, weights, cells.size)
-        if netlist.populations[synapses.pre].role is Role.WINNER:  # only one of them fires
-            totals = totals.clip(max=weights.max())
-        currents[receptor] += build_up * totals
-        if (current := float(np.max(currents[receptor]))) >= LARGEST_VALUE:
+        if (potential := max(abs(cells.v_thresh), abs(cells.v_reset))) >= LARGEST_VALUE:
             raise UnsupportedError(
-                f"The synaptic current of {cells.node!r} could reach {current:,.0f} nA, but "
-                f"SpiNNaker's numbers end at {LARGEST_VALUE:,}. {REMEDY}"
+                f"{cells.node!r} needs a potential of {potential:,.0f} mV, but SpiNNaker's "
+                f"numbers end at {LARGEST_VALUE:,}. {REMEDY}"
             )
+        worst = max(worst, float(np.abs(np.rint(quanta) / quanta - 1).max()))
     return worst
+
+
+def current_bounds(netlist: Netlist) -> dict[str, float]:
+    """For each population with synapses, a current in nA that no input can pass."""
+    frame = netlist.timing.cycles_per_step * netlist.ticks_per_cycle
+    clocks = clock_spikes(netlist)
+    # Each receptor keeps its own current, so opposite taps do not cancel inside the core.
+    currents: dict[tuple[str, bool], Floats | float] = defaultdict(float)
+    for synapses in netlist.synapses:
+        pre, cells = netlist.populations[synapses.pre], netlist.populations[synapses.post]
+        assert isinstance(cells, Cells)
+        weights = np.abs(synapses.weight, dtype=float)
+        if synapses.pre in clocks:
+            weights *= np.bincount(clocks[synapses.pre][0], minlength=pre.size)[synapses.pre_cell]
+            interval = frame
+        elif isinstance(pre, Cells):
+            interval = pre.refractory + 1
+        else:  # a source fires once a step, at any tick of a cycle
+            interval = max(1, frame - netlist.ticks_per_cycle)
+        totals = np.bincount(synapses.post_cell, weights, cells.size)
+        if pre.role is Role.WINNER:  # only one of them fires
+            totals = totals.clip(max=weights.max())
+        build_up = -1 / math.expm1(-interval / cells.tau_syn)
+        currents[synapses.post, synapses.inhibitory] += build_up * totals
+
+    bounds: dict[str, float] = defaultdict(float)
+    for (name, _), current in currents.items():
+        cells = netlist.populations[name]
+        assert isinstance(cells, Cells)
+        # Nor can more arrive than a full ring buffer in every tick.
+        saturated = MAX_QUANTA * cells.quantum * max(1.0, cells.tau_syn)
+        bounds[name] = max(bounds[name], min(float(np.max(current)), saturated))
+    return bounds

@@ -1,13 +1,19 @@
+import json
 from pathlib import Path
+from typing import Any
 
 import click
 
+from .._common.atomic import as_path
 from .._common.errors import InvalidValueError
 from ..backend import Job
 from ..graph.inputs import resolve, stimuli_of, with_defaults
 from ..io import exported_folders, exporters, nir_file
 from . import common
 from .display import show, show_json
+
+#: A backend for a board leaves this in its folder. docs/spinnaker.md gives its keys.
+PACE_FILE = "pace.json"
 
 
 @click.command("export")
@@ -51,12 +57,15 @@ def command(
         raise InvalidValueError(f"-o is {output!r}, but --backend writes a folder. Name one.")
     network, values = common.network_of(model, settings), common.inputs_of(inputs, unit)
     kind, advice = "nir", ""
+    pace: dict[str, Any] = {}
     if backend is not None:
         chosen = common.backend_of(backend, options)
         exported_folders.export(
             network, output, chosen, values, steps=steps, record=common.record_of(record)
         )
         kind = "folder"
+        if (path := as_path(output) / PACE_FILE).is_file():
+            pace = json.loads(path.read_text(encoding="utf-8"))
         advice = f" Next: python {Path(output, 'run.py')}, then portable-fhrr decode {output}"
     elif stock:
         stimuli, count = resolve(network, values, steps)
@@ -69,6 +78,12 @@ def command(
             resolve(network, values, steps)  # refuse to store step counts that differ
         nir_file.save(stored, output)
     if as_json:
-        show_json({"path": output, "kind": kind, "backend": backend})
-    else:
-        show(f"Wrote {output}.{advice}")
+        show_json({"path": output, "kind": kind, "backend": backend, **pace})
+        return
+    show(f"Wrote {output}.{advice}")
+    if pace:
+        show(
+            f"On a board: {pace['queries_per_second']:.3g} queries a second, with a latency of "
+            f"{pace['latency_seconds']:.3g} s.\n"
+            f"The slow-down of {pace['slow_down']} is from {pace['slow_down_from']}."
+        )

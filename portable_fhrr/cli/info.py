@@ -2,8 +2,12 @@ from typing import Any
 
 import click
 
+from .._common.errors import FHRRError
+from ..backend import Job
 from ..backend.programs import program_of
+from ..graph.inputs import resolve
 from ..graph.network import Network
+from ..results.probes import to_record
 from . import common
 from .display import show, show_json, show_table
 
@@ -13,15 +17,29 @@ MAX_ROWS = 60
 @click.command("info")
 @common.model_argument
 @click.option("--backend", default="reference", show_default=True, help="Where it would run.")
+@common.input_option
+@common.unit_option
 @common.set_option
+@common.steps_option
 @common.options_option
 @common.json_option
 def command(
-    model: str, backend: str, settings: tuple[str, ...], options: tuple[str, ...], as_json: bool
+    model: str,
+    backend: str,
+    inputs: tuple[str, ...],
+    unit: str | None,
+    settings: tuple[str, ...],
+    steps: int | None,
+    options: tuple[str, ...],
+    as_json: bool,
 ) -> None:
-    """Show a model's populations, and its size and settling time on a backend."""
+    """Show a model's populations, and its size and pace on a backend.
+
+    A pace that depends on the inputs is for those that are given, or else for the model's defaults.
+    """
     network = common.network_of(model, settings)
-    program = program_of(network, common.backend_of(backend, options))
+    job = _job(network, common.inputs_of(inputs, unit), steps)
+    program = program_of(network, common.backend_of(backend, options), job)
     populations = [_population(network, name) for name in network.populations]
     facts = {
         "dimensions": network.dimensions,
@@ -46,6 +64,18 @@ def command(
     _show_facts("The model", {**facts, "frequency": f"{network.frequency:g} Hz"})
     pace = {"cycles to settle": timing.settle, "cycles a step": timing.cycles_per_step}
     _show_facts(f"On {backend}", {**pace, **lowered})
+
+
+def _job(network: Network, values: dict[str, Any], steps: int | None) -> Job | None:
+    """None if nothing is given, and the stored defaults do not make a job."""
+    try:
+        stimuli, count = resolve(network, values, steps)
+        record = to_record(network, None, count)
+    except FHRRError:
+        if values or steps is not None:
+            raise
+        return None
+    return Job(count, {name: stimulus.over(count) for name, stimulus in stimuli.items()}, record)
 
 
 def _population(network: Network, name: str) -> dict[str, Any]:

@@ -11,6 +11,7 @@ import portable_fhrr as pf
 from portable_fhrr.backend import Job, Timing
 from portable_fhrr_backends.circuits.netlist import (
     INSTANT,
+    Burst,
     Cells,
     ClockSource,
     Netlist,
@@ -22,6 +23,8 @@ from portable_fhrr_backends.spinnaker import SpinnakerEmulated
 from portable_fhrr_backends.spinnaker.program import EMULATOR, SpinnakerProgram
 
 QUANTUM = 2.0**-6
+#: Stands for the network of a netlist that is wired by hand.
+NO_GRAPH = SimpleNamespace(period=100.0, carriers=("to",), inputs={}, outputs={}, steps=None)
 
 NO_NETWORK = """
 import sys
@@ -78,14 +81,14 @@ def wired(monkeypatch):
                 synapses.append(Synapses("senders", "relays", pre, post, weights, delay))
         relay = {"tau_m": INSTANT, "tau_syn": 1.0, "v_thresh": 1.0, "refractory": 5000} | cells
         populations = {
-            "senders": ClockSource((1,) * senders, node="from"),
+            "senders": ClockSource((Burst(1),) * senders, node="from"),
             "relays": Cells("to", Role.GATE, relays, v_reset=0.0, quantum=QUANTUM, **relay),
         }
         timing = Timing(settle=0, read=ticks // 100)
         netlist = Netlist(100, timing, populations, tuple(synapses), {"to": "relays"})
         with monkeypatch.context() as patch:
-            patch.setattr(stock_program, "lower", lambda *_: netlist)
-            return program(SimpleNamespace(period=100.0), 100, emulator=())
+            patch.setattr(stock_program, "lower", lambda *_, **__: netlist)
+            return program(NO_GRAPH, 100, emulator=())
 
     return make
 

@@ -6,9 +6,9 @@ from hypothesis import HealthCheck, given, settings
 from hypothesis import strategies as st
 
 import portable_fhrr as pf
-from portable_fhrr.backend import UnsupportedError
+from portable_fhrr.backend import Job, UnsupportedError
 from portable_fhrr_backends.circuits.fixed_point import core_tau
-from portable_fhrr_backends.spinnaker import Spinnaker, cpu_budget
+from portable_fhrr_backends.spinnaker import Spinnaker
 from portable_fhrr_models import spatial_memory, stopwatch
 
 
@@ -30,15 +30,33 @@ def test_a_long_row_is_split_between_cores_or_else_refused(wired):
         wired(1, 1, [(0, 0, 2, 1)] * 256)
 
 
-def test_a_large_volley_is_split_between_cores_or_else_refused(wired):
+def test_a_large_volley_is_split_between_cores(wired):
     scattered = wired(64 * 64, 64, [(64 * relay, relay, 2) for relay in range(64)]).layout
     assert [block.per_core for block in scattered.blocks.values()] == [32, 32]
     assert (scattered.volley("relays"), scattered.buffer_size("relays")) == (1024, 2048)
 
-    rows = [(sender, 0, 2, 1) for sender in range(4096)]
-    assert wired(4095, 1, rows[:-1]).layout.buffer_size("relays") == 4096
-    with pytest.raises(UnsupportedError, match=r"'to' could receive 4,096 .* 4,095\. Use fewer"):
-        wired(4096, 1, rows)
+
+def test_a_volley_onto_one_cell_gets_a_wide_buffer_or_else_is_refused(wired):
+    def converging(senders):
+        return wired(senders, 64, [(sender, 0, 128, 1) for sender in range(senders)])
+
+    assert converging(4095).layout.buffer_size("relays") == 4096
+    widest = converging(8191)
+    assert [block.per_core for block in widest.layout.blocks.values()] == [16, 64]
+    assert widest.layout.buffer_size("relays") == 8192
+    assert widest.load.instructions > 8191 * 300
+    with pytest.raises(UnsupportedError, match=r"'to' receives 8,192 .* holds 8,191\. Use fewer"):
+        converging(8192).run(Job(1, {}, ("to",)))
+
+
+@pytest.mark.parametrize("dimensions", [2048, 4096])
+def test_no_input_can_overflow_the_buffers_of_a_wide_clean_up(dimensions):
+    words = pf.Vocabulary.random(["A", "B", "C", "D"], dimensions, seed=1)
+    net = pf.Network(dimensions, words)
+    net.output("word", pf.cleanup(net.input("x"), words))
+    layout = Spinnaker().lower(net).layout
+    assert layout.holds_any_volley
+    assert layout.cores <= 2 * dimensions / 64 + 12
 
 
 @pytest.mark.parametrize("dimensions", [16, 128])
@@ -46,14 +64,16 @@ def test_a_bundle_of_a_hundred_fits(dimensions):
     net = pf.Network(dimensions)
     net.output("sum", pf.bundle(*(net.input(f"x{k}") for k in range(100))))
     layout = Spinnaker().lower(net).layout
-    assert 1600 <= max(map(layout.volley, layout.blocks)) < 4096
+    assert layout.holds_any_volley
 
 
-def test_only_one_of_a_clean_ups_words_counts_towards_the_current():
+def test_a_clean_up_of_two_thousand_words_fits():
     words = pf.Vocabulary.random([f"W{k}" for k in range(2000)], 8, seed=1)
     net = pf.Network(8, words)
-    net.output("word", pf.cleanup(net.input("x"), words))
-    assert Spinnaker().lower(net).weight_error == 0
+    net.output("word", pf.cleanup(net.input("x", default="W7"), words))
+    program = Spinnaker().lower(net)
+    assert program.weight_error == 0
+    assert "rehearsed" in program.load.basis
 
 
 def test_a_weight_that_would_wrap_is_refused(wired):
@@ -62,18 +82,29 @@ def test_a_weight_that_would_wrap_is_refused(wired):
         wired(1, 1, [(0, 0, 2, 65_536)])
 
 
-def test_a_current_that_would_wrap_is_refused(wired):
-    rows = [(sender, 0, 2 + sender, 60_000) for sender in range(2)]
-    wired(2, 1, rows[:1], tau_syn=core_tau(8192))
-    with pytest.raises(UnsupportedError, match=r"current of 'to' could reach 7\d,\d+ nA"):
-        wired(2, 1, rows, tau_syn=core_tau(8192))
+def test_a_potential_that_would_wrap_is_refused(wired):
+    with pytest.raises(UnsupportedError, match=r"'to' needs a potential of 65,536 mV"):
+        wired(1, 1, [(0, 0, 2)], v_thresh=65_536.0)
 
 
-def test_a_slow_core_slows_the_board_down(wired):
-    assert cpu_budget.slow_down(100_000) == 1
-    assert cpu_budget.slow_down(100_001) == 2
-    small, large = (Spinnaker().lower(stopwatch.build(size)) for size in (100, 400))
-    assert small.setup_options()["slow_down"] < large.setup_options()["slow_down"]
+@pytest.mark.parametrize("emulator", [None, ()])
+def test_a_current_that_would_wrap_is_refused_before_any_run(wired, emulator):
+    def charged_by(count):
+        rows = [(sender, 0, 2 + sender, 60_000) for sender in range(count)]
+        program = wired(count, 1, rows, tau_syn=core_tau(8192))
+        program.emulator = emulator
+        return program
+
+    assert charged_by(69).load.instructions
+    with pytest.raises(UnsupportedError, match=r"'to' has a synaptic current of 66,\d+ nA"):
+        charged_by(71).run(Job(1, {}, ("to",)))
+
+
+def test_a_sum_that_would_saturate_is_refused_only_if_its_terms_meet(wired, tmp_path):
+    job = Job(1, {}, ("to",))
+    wired(2, 1, [(0, 0, 2, 40_000), (1, 0, 3, 40_000)]).export(job, tmp_path)
+    with pytest.raises(UnsupportedError, match=r"by step 1, 'to' sums 80,000 quanta .* 65,535"):
+        wired(2, 1, [(0, 0, 2, 40_000), (1, 0, 2, 40_000)]).export(job, tmp_path)
 
 
 @settings(max_examples=6, suppress_health_check=[HealthCheck.function_scoped_fixture])

@@ -1,12 +1,10 @@
 """Whole networks on the binaries."""
 
-import json
-
 import numpy as np
 import pytest
 
 import portable_fhrr as pf
-from portable_fhrr_backends.spinnaker import SpinnakerEmulated, cpu_budget
+from portable_fhrr_backends.spinnaker import SpinnakerEmulated
 from portable_fhrr_models import spatial_memory, stopwatch
 
 pytestmark = pytest.mark.backend("spinnaker-emulated")
@@ -40,13 +38,13 @@ def test_512_cells_that_fire_at_once_lose_no_spike(binding):
     ones = np.ones(512, dtype=complex)
     result = pf.run(binding(512), {"a": ones, "b": ones}, "spinnaker-emulated")
     cells, times = result.spikes("bound")
-    start, end = result.read_times[0]
-    beats = np.arange(start, end, result.period)
-    np.testing.assert_allclose(times[times >= start], np.repeat(beats, 512))
-    np.testing.assert_array_equal(cells[times >= start], np.tile(np.arange(512), len(beats)))
+    assert result.faults == ()
+    np.testing.assert_array_equal(cells, np.arange(512))
+    np.testing.assert_allclose(result["bound"], 1, atol=1e-6)
+    assert np.ptp(times) == 0
 
 
-def test_a_clean_up_hears_every_element_of_such_a_volley():
+def test_a_clean_up_counts_every_element_of_such_a_volley():
     words = pf.Vocabulary({"One": np.ones(300), "Other": np.exp(1j * np.arange(300))})
     net = pf.Network(300, words)
     net.output("word", pf.cleanup(net.constant("One"), words, threshold=0.9))
@@ -93,20 +91,13 @@ def test_spatial_memory_answers_and_fits_one_board():
 
 
 @pytest.mark.full
-def test_the_stopwatch_needs_under_half_a_tick(emulator_with, tmp_path):
-    net, counts = stopwatch.build(100), tmp_path / "counts.json"
-    backend = emulator_with("--count", str(counts))
-    pf.run(net, backend=backend)
-    counted = max(json.loads(counts.read_text()).values()) / cpu_budget.CYCLES_PER_TICK
-    assert counted < 0.5
-    assert counted <= backend.lower(net).describe()["load"] < 1.5 * counted
-
-
-def test_the_worst_load_bounds_the_count_and_is_near_it(emulator_with, tmp_path):
-    ones, counts = np.ones(16, dtype=complex), tmp_path / "counts.json"
-    net = pf.Network(16)
-    net.output("sum", pf.bundle(*(net.constant(ones) for _ in range(3))))
-    backend = emulator_with("--count", str(counts))
-    pf.run(net, backend=backend)
-    counted = max(json.loads(counts.read_text()).values())
-    assert counted <= backend.lower(net).worst_load < 1.5 * counted
+@pytest.mark.parametrize("dimensions", [2048, 4096])
+def test_a_wide_clean_up_answers_even_if_all_its_inputs_fire_at_once(dimensions):
+    noise = pf.Vocabulary.random(["A", "B", "Noise"], dimensions, seed=1)
+    words = pf.Vocabulary({"A": noise["A"], "B": noise["B"], "One": np.ones(dimensions)})
+    net = pf.Network(dimensions, words)
+    net.output("word", pf.cleanup(net.input("x"), words, threshold=0.5))
+    probes = [pf.bundle(noise["B"], noise["Noise"]), words["One"], noise["Noise"]]
+    result = pf.run(net, {"x": probes}, "spinnaker-emulated")
+    assert result.symbols("word") == ["B", "One", None]
+    assert result.similarity("word")[:2].min() >= 0.999
