@@ -6,8 +6,19 @@ from typing import TYPE_CHECKING
 from ._common.errors import FHRRError, FHRRWarning
 from .algebra.features import Features
 from .algebra.memory import cleanup
+from .algebra.routing import accumulate, concatenate, gate, veto
 from .algebra.space import Space
-from .algebra.verbs import bind, bundle, invert, permute, power, similarity, transform, unbind
+from .algebra.verbs import (
+    bind,
+    bundle,
+    invert,
+    permute,
+    phase_transform,
+    power,
+    similarity,
+    transform,
+    unbind,
+)
 from .algebra.vocabulary import Vocabulary
 from .backend.discovery import get_backend
 from .graph.network import Network
@@ -26,17 +37,21 @@ __all__ = [
     "Signal",
     "Space",
     "Vocabulary",
+    "accumulate",
     "bind",
     "bundle",
     "check",
     "cleanup",
+    "concatenate",
     "decode",
     "evaluate",
     "export",
+    "gate",
     "get_backend",
     "invert",
     "load",
     "permute",
+    "phase_transform",
     "power",
     "read_vectors",
     "read_vocabulary",
@@ -45,6 +60,7 @@ __all__ = [
     "similarity",
     "transform",
     "unbind",
+    "veto",
     "write_vectors",
     "write_vocabulary",
 ]

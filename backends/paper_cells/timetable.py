@@ -106,7 +106,10 @@ def schedule(network: Network) -> Schedule:
                 ready[name] = max(arrivals, default=0) + LATENCY
             case neurons.CleanupElements():
                 cleanup = network.cleanup_of(name)
-                races[name] = Race(ready[cleanup.source.pre], len(cleanup.words))
+                # The G that plays a look-up's values keeps to the race of its keys.
+                (scoring,) = network.afferents(cleanup.scores, "input")
+                own = Race(ready[cleanup.source.pre], len(cleanup.words))
+                races[name] = races.get(scoring.pre, own)
                 ready[name] = races[name].won + LATENCY
             case neurons.CleanupWords() | neurons.CleanupInhibitor():
                 pass  # they keep to the timetable of their G

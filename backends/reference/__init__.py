@@ -8,6 +8,7 @@ import numpy as np
 
 from portable_fhrr.backend import Backend, Job, Program, Recording, Seed, Status
 from portable_fhrr.graph import Network
+from portable_fhrr.graph.look_ups import with_look_ups_wired
 
 from ..paper_cells import timetable
 from .engine import simulate
@@ -51,7 +52,7 @@ class Reference(Backend):
         return Status(versions={"numpy": np.__version__})
 
     def lower(self, network: Network) -> Program:
-        return _Program(network, self._noise)
+        return _Program(with_look_ups_wired(network), self._noise)
 
 
 class _Program(Program):

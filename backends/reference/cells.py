@@ -5,11 +5,12 @@ from __future__ import annotations
 from collections import deque
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
+from functools import reduce
 
 import numpy as np
 
 from portable_fhrr import neurons
-from portable_fhrr.backend import Floats, Job, fractions_of
+from portable_fhrr.backend import Floats, Job, fractions_of, wrap_fractions
 from portable_fhrr.graph import Population
 
 from ..paper_cells.timetable import LATENCY, TICK, VOTES, Schedule
@@ -47,6 +48,25 @@ def phase_multiplication(site: Site) -> Cells:
     neuron = site.population.neuron
     assert isinstance(neuron, neurons.PhaseMultiplication)
     return by_rule(lambda time: rules.phase_multiplication(time, neuron.exponent), site)
+
+
+def phase_transform(site: Site) -> Cells:
+    def fire(cycle: int) -> Floats:
+        shares = (
+            rules.weighted_times(line.last_sent(cycle - LATENCY), line.projection.weight)
+            for line in site.ports["input"]
+        )
+        return wrap_fractions(reduce(np.add, shares))
+
+    return fire
+
+
+def relay(site: Site) -> Cells:
+    def fire(cycle: int) -> Floats:
+        spikes = (line.last_spike(cycle - LATENCY) for line in site.ports["input"])
+        return wrap_fractions(reduce(np.fmax, spikes))
+
+    return fire
 
 
 def resonators(site: Site) -> Cells:

@@ -69,6 +69,9 @@ class StatefulCells:
             self._store(self._advanced(rules.consensus(np.array(times)) for times in by_port))
         self._recent.append([line.last_spike(window) for line in self._lines])
         memory = self._memory if self._neuron.delayed else self._advanced(self._recent[-1])
+        return self._fired(memory)
+
+    def _fired(self, memory: Complex) -> Floats:
         return _volley(self._population, self._neuron.read(memory))
 
     def _advanced(self, times: Iterable[Floats]) -> Complex:
@@ -77,6 +80,19 @@ class StatefulCells:
     def _store(self, memory: Complex) -> None:
         self._memory = np.array(memory, complex)
         self._memory.flags.writeable = False  # a change in place would count in every cycle
+
+
+class AccumulatorCells(StatefulCells):
+    """Resonators that keep their oscillation, and the count of its kicks, until a reset."""
+
+    def _advanced(self, times: Iterable[Floats]) -> Complex:
+        spike, reset = times
+        kept = np.where(np.isnan(reset), self._memory, 0)
+        return kept + np.stack([phasors_of(spike), ~np.isnan(spike)])
+
+    def _fired(self, memory: Complex) -> Floats:
+        oscillation, kicks = memory
+        return rules.resonator(oscillation, kicks.real)
 
 
 def _inputs(neuron: neurons.Neuron, times: Iterable[Floats]) -> dict[str, Complex]:

@@ -35,6 +35,12 @@ LOWERINGS = Lowerings(
         neurons.CleanupElements: Lowering(cleanup.elements),
         neurons.CleanupWords: Lowering(cleanup.Words, applies_own_noise=True),
         neurons.CleanupInhibitor: Lowering(None),
+        neurons.Relay: Lowering(cells.relay, memoryless=True),
+        neurons.Gate: Lowering(partial(cells.by_rule, rules.gate), memoryless=True),
+        neurons.Veto: Lowering(partial(cells.by_rule, rules.veto), memoryless=True),
+        neurons.PhaseTransform: Lowering(cells.phase_transform, memoryless=True),
+        neurons.Accumulator: Lowering(families.AccumulatorCells),
+        neurons.LookUp: Lowering(None),  # the cells of a clean-up take its place
         neurons.Source: Lowering(families.source),
         neurons.Operation: Lowering(families.operation, memoryless=True),
         neurons.Stateful: Lowering(families.StatefulCells),

@@ -21,9 +21,29 @@ def phase_subtraction(a: Floats, b: Floats) -> Floats:
     return wrap_fractions(a - b)
 
 
-def phase_multiplication(time: Floats, exponent: float) -> Floats:
+def signed(time: Floats) -> Floats:
+    """A spike's time in (-1/2, 1/2]."""
     on_the_cut = np.abs(time - 0.5) <= CUT_TOLERANCE / (2 * np.pi)
-    return wrap_fractions(exponent * np.where(on_the_cut, 0.5, time - (time > 0.5)))
+    return np.where(on_the_cut, 0.5, time - (time > 0.5))
+
+
+def phase_multiplication(time: Floats, exponent: float) -> Floats:
+    return wrap_fractions(exponent * signed(time))
+
+
+def weighted_times(times: Floats, weights: Floats) -> Floats:
+    """Each cell's sum of weight times spike time, or NaN if one of its synapses had no spike."""
+    silent = np.isnan(times)
+    total = weights @ np.where(silent, 0, signed(times))
+    return np.where(weights[:, silent].any(axis=1), np.nan, total)
+
+
+def gate(time: Floats, control: Floats) -> Floats:
+    return np.where(np.isnan(control), np.nan, wrap_fractions(time))
+
+
+def veto(time: Floats, control: Floats) -> Floats:
+    return np.where(np.isnan(control), wrap_fractions(time), np.nan)
 
 
 def phase_averaging(a: Floats, b: Floats) -> Floats:

@@ -7,7 +7,7 @@ from functools import reduce
 import numpy as np
 
 from portable_fhrr.backend import Complex, Floats, phasors_of
-from portable_fhrr.graph import Projection, routed
+from portable_fhrr.graph import Projection, Selection, routed
 
 from ..paper_cells.timetable import EDGE
 from .axons import Axons
@@ -25,10 +25,17 @@ class Synapses:
         """Whether anything came, for the clock's undelayed line to all cells."""
         return any(not np.isnan(volley).all() for volley in self._axons.volleys(window))
 
+    def last_sent(self, window: int) -> Floats:
+        """The phase at which each presynaptic cell last fired, for a dense line with no delay."""
+        silence = np.full(self.projection.weight.shape[1], np.nan)
+        return reduce(np.fmax, self._axons.volleys(window), silence)
+
     def last_spike(self, window: int) -> Floats:
         """The phase at which each cell last received a spike, or NaN."""
         if self.projection.wiring == "dense":
             arrivals = self._dense_arrivals(window)
+        elif isinstance(self.projection, Selection):
+            arrivals = [self.projection.picked(v, np.nan) for v in self._axons.volleys(window)]
         else:
             arrivals = [
                 routed(volley, self.projection.index) for volley in self._axons.volleys(window)

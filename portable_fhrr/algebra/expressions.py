@@ -12,7 +12,7 @@ import numpy as np
 
 from .._common.arrays import Complex
 from .._common.errors import FHRRError, InvalidValueError, brief, unknown_name
-from . import operations, verbs
+from . import operations, routing, verbs
 from .sums import Sum
 from .syntax import Instruction, parse
 from .vectors import require_dimensions
@@ -42,6 +42,9 @@ class _Value(Sum[Complex]):
             )
         require_dimensions(other.dimensions, self.dimensions, what)
         return other
+
+    def _require_related(self, other: Sum[Any], what: str) -> None:
+        """Any two values can be combined."""
 
     def _lift(self, operand: Self | Complex) -> Self:
         return operand if isinstance(operand, _Value) else self._of(operand)
@@ -109,6 +112,7 @@ def _call(
 
     known = {verb: getattr(verbs, verb) for verb in _PLAIN_VERBS}
     known |= {"cleanup": cleanup, "similarity": similarity}
+    known |= {"phase_transform": verbs.phase_transform, "concatenate": routing.concatenate}
     if name not in known:
         raise unknown_name("verb", name, known)
     positional = operands[: len(operands) - len(keywords)]

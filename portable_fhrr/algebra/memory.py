@@ -5,32 +5,44 @@ from __future__ import annotations
 from collections.abc import Mapping
 from typing import TYPE_CHECKING, Any, overload
 
+import numpy as np
 from numpy.typing import ArrayLike
 
 from .._common.arrays import Complex
+from .._common.errors import InvalidValueError
 from .space import Space
 from .space_cleanup import onto_space
 from .sums import Sum
-from .vectors import require_dimensions
+from .vectors import as_vectors, require_dimensions
 from .verbs import Call, S, checked_threshold, nearest
 from .vocabulary import Vocabulary
 
 if TYPE_CHECKING:
     from .verbs import Operand
 
-    Words = Vocabulary | Space | Mapping[Any, ArrayLike] | ArrayLike
+    Table = Vocabulary | Mapping[Any, ArrayLike] | ArrayLike
+    Words = Table | Space
 
 
 @overload
-def cleanup(x: S, words: Words, threshold: float | None = None) -> S: ...
+def cleanup(
+    x: S, words: Words, threshold: float | None = None, *, values: Table | None = None
+) -> S: ...
 @overload
-def cleanup(x: ArrayLike, words: Words, threshold: float | None = None) -> Complex: ...
-def cleanup(x: Operand, words: Words, threshold: float | None = None) -> Any:
+def cleanup(
+    x: ArrayLike, words: Words, threshold: float | None = None, *, values: Table | None = None
+) -> Complex: ...
+def cleanup(
+    x: Operand, words: Words, threshold: float | None = None, *, values: Table | None = None
+) -> Any:
     """The word most similar to `x`, or silence if none is above the threshold.
 
     The default threshold is the level that a random vector passes once in 100.
     Given a `Space` for `words`, the answer is the point of the space that fits `x` best.
+    With `values`, the words are keys, and the answer is the row that belongs to the winner.
     """
+    if values is not None:
+        return _look_up(x, words, threshold, values)
     cleaned: Any
     if isinstance(words, Space):
         call, threshold = (
@@ -47,3 +59,33 @@ def cleanup(x: Operand, words: Words, threshold: float | None = None) -> Any:
     if isinstance(cleaned, Sum):
         cleaned._chosen_from = words
     return cleaned
+
+
+def _look_up(x: Operand, keys: Any, threshold: float | None, values: Any) -> Any:
+    if isinstance(keys, Space) or isinstance(values, Space):
+        raise InvalidValueError(
+            "cleanup: with values=, neither the keys nor the values can be a Space. "
+            "Give a row for each key, such as space.encode(points)."
+        )
+    keys, values = (
+        Vocabulary(each) if isinstance(each, Mapping) and not isinstance(each, Vocabulary) else each
+        for each in (keys, values)
+    )
+    if not isinstance(values, Vocabulary):
+        rows = as_vectors(values, "cleanup: the table of values")
+    elif isinstance(keys, Vocabulary) and _belong_by_name(keys, values):
+        rows = np.array([values[name] for name in keys])
+    else:
+        rows = values.vectors
+    table = keys.vectors if isinstance(keys, Vocabulary) else keys
+    found = nearest(x, table, threshold, values=rows)
+    if isinstance(found, Sum) and isinstance(values, Vocabulary):
+        found._chosen_from = values
+    return found
+
+
+def _belong_by_name(keys: Vocabulary, values: Vocabulary) -> bool:
+    """The keys' own words in another order are a table of successors, which goes by position."""
+    if not all(name in values for name in keys):
+        return False
+    return not all(np.array_equal(values[name], key) for name, key in keys.items())

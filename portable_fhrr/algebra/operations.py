@@ -66,6 +66,49 @@ def scores(a: Complex, words: Complex) -> Floats:
 
 
 def cleanup(a: Complex, words: Complex, threshold: float) -> Complex:
-    matches = scores(a, words)
+    return look_up(a, words, words, threshold)
+
+
+def look_up(a: Complex, keys: Complex, values: Complex, threshold: float) -> Complex:
+    matches = scores(a, keys)
     passes = matches.max(axis=-1, keepdims=True) > threshold
-    return np.where(passes, words[matches.argmax(axis=-1)], 0)
+    return np.where(passes, values[matches.argmax(axis=-1)], 0)
+
+
+def phase_transform(a: Complex, matrix: Floats) -> Complex:
+    phasors = np.exp(1j * (principal_phase(a) @ matrix.T))
+    silent = a == 0
+    return np.where(silent @ np.abs(matrix).T > 0, 0, phasors) if silent.any() else phasors
+
+
+def concatenate(parts: Sequence[Complex]) -> Complex:
+    steps = np.broadcast_shapes(*(part.shape[:-1] for part in parts))
+    return np.concatenate([np.broadcast_to(p, (*steps, p.shape[-1])) for p in parts], axis=-1)
+
+
+def gate(a: Complex, control: Complex) -> Complex:
+    return np.where(control != 0, a, 0)
+
+
+def veto(a: Complex, control: Complex) -> Complex:
+    return np.where(control == 0, a, 0)
+
+
+def add_member(tally: Complex, member: Complex, reset: Complex) -> Complex:
+    """A tally has two rows: a sum, and the number of its members."""
+    return veto(tally, reset) + np.stack([member, member != 0])
+
+
+def phase_of_tally(tally: Complex) -> Complex:
+    return phase_of_sum(tally[0], tally[1].real)
+
+
+def accumulate(a: Complex, reset: Complex, capacity: int | None = None) -> Complex:
+    """Along the last axis but one. The algebra holds any sum, whatever the capacity."""
+    shape = np.broadcast_shapes(a.shape, reset.shape)
+    members, resets = np.broadcast_arrays(np.atleast_2d(a), reset)
+    sums, tally = np.empty(members.shape, complex), np.zeros((), complex)
+    for step in range(members.shape[-2]):
+        tally = add_member(tally, members[..., step, :], resets[..., step, :])
+        sums[..., step, :] = phase_of_tally(tally)
+    return sums.reshape(shape)

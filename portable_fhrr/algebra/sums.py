@@ -9,7 +9,7 @@ from numbers import Number
 from typing import Any, ClassVar, Generic, Protocol, Self, TypeVar
 
 from .._common import scalars
-from .._common.arrays import Complex, Ints, to_numpy
+from .._common.arrays import Complex, Floats, Ints, to_numpy
 from .._common.errors import InvalidValueError
 
 T = TypeVar("T")
@@ -26,6 +26,9 @@ class Operations(Protocol[T]):
     def permute(self, a: T, index: Ints) -> T: ...
     def transform(self, a: T, matrix: Complex) -> T: ...
     def cleanup(self, a: T, words: Complex, threshold: float) -> T: ...
+    def look_up(self, a: T, keys: Complex, values: Complex, threshold: float) -> T: ...
+    def phase_transform(self, a: T, matrix: Floats) -> T: ...
+    def concatenate(self, parts: Sequence[T]) -> T: ...
 
 
 class Sum(ABC, Generic[T]):
@@ -57,12 +60,21 @@ class Sum(ABC, Generic[T]):
     def _lift(self, operand: Self | Complex) -> Self:
         """A checked operand as one of our kind."""
 
+    @abstractmethod
+    def _require_related(self, other: Sum[Any], what: str) -> None:
+        """Refuse one of our kind that cannot be combined with this, whatever its dimension."""
+
     def _of(self, value: T, weight: float = 1.0) -> Self:
         return type(self)(self._operations, ((weight, value),))
 
-    @cached_property
+    @property
     def _closed(self) -> T:
-        """The phase of the sum."""
+        """The phase of the sum, for an operation that needs it whole."""
+        return self._view
+
+    @cached_property
+    def _view(self) -> T:
+        """The phase of the sum. In a network, it may have no cells of its own yet."""
         weights, members = zip(*self._terms, strict=True)
         if len(members) == 1 and weights[0] > 0:
             return self._terms[0][1]

@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from .._common import limits, scalars
-from .._common.arrays import Complex, Ints, to_numpy
+from .._common.arrays import Complex, Floats, Ints, to_numpy
 from .._common.errors import InvalidValueError, brief, warn
 
 SILENT_BELOW = 1e-9
@@ -147,17 +147,79 @@ def require_dimensions(found: int, due: int, what: str) -> None:
         )
 
 
-def as_matrix(value: ArrayLike, columns: int) -> Complex:
-    matrix = as_numbers(value, "transform: the matrix")
+def as_matrix(value: ArrayLike, columns: int, verb: str = "transform") -> Complex:
+    matrix = as_numbers(value, f"{verb}: the matrix")
     if matrix.ndim != 2 or matrix.shape[1] != columns or not len(matrix):
         raise InvalidValueError(
-            f"transform: the matrix has the shape {matrix.shape}, and the vector {columns} "
+            f"{verb}: the matrix has the shape {matrix.shape}, and the vector {columns} "
             f"dimensions. Give a matrix of shape (new dimensions, {columns})."
         )
-    limits.DIMENSIONS.check(len(matrix), "transform: the matrix")
+    limits.DIMENSIONS.check(len(matrix), f"{verb}: the matrix")
     largest = float(np.abs(matrix).max())
-    scalars.real_number(largest, "transform: the largest magnitude", 0, limits.LARGEST_WEIGHT)
+    scalars.real_number(largest, f"{verb}: the largest magnitude", 0, limits.LARGEST_WEIGHT)
     return matrix
+
+
+def as_phase_matrix(value: ArrayLike, columns: int) -> Floats:
+    """Real weights, as a copy. For a vector of one element, a flat array is the one column."""
+    numbers = as_numbers(value, "phase_transform: the matrix")
+    if numbers.ndim == 1 == columns:
+        numbers = numbers[:, np.newaxis]
+    matrix = as_matrix(numbers, columns, "phase_transform")
+    if matrix.imag.any():
+        raise InvalidValueError(
+            f"phase_transform: the matrix holds {matrix[matrix.imag != 0][0]}, and must be real. "
+            "Give weights of phases, such as np.angle(vector); for complex gains, use transform."
+        )
+    largest = float(np.abs(matrix).max())
+    what = "phase_transform: the largest magnitude"
+    scalars.real_number(largest, what, 0, limits.LARGEST_EXPONENT)
+    return matrix.real.copy()
+
+
+def as_selection(index: object, dimensions: int, what: str) -> Ints:
+    """The elements that an integer, a slice, a list of integers or a mask picks, as in NumPy."""
+    if isinstance(index, tuple):
+        if len(index) != 1 + (index[:1] == (...,)):
+            raise InvalidValueError(
+                f"{what}: the index {brief(index)} has several axes, and a signal has one. "
+                "For several elements, give a list."
+            )
+        index = index[-1]
+    chosen = np.arange(dimensions)
+    if isinstance(index, slice):
+        start, stop, stride = (
+            None if end is None else scalars.whole_number(end, f"{what}: a part of the slice", None)
+            for end in (index.start, index.stop, index.step)
+        )
+        chosen = chosen[:0] if stride == 0 else chosen[start:stop:stride]
+    elif index is not ...:
+        chosen = _listed(index, dimensions, what)
+    if not len(chosen):
+        raise InvalidValueError(
+            f"{what}: the index {brief(index)} selects none of its {dimensions} elements. "
+            "Select one or more."
+        )
+    limits.DIMENSIONS.check(len(chosen), what)
+    return chosen
+
+
+def _listed(index: object, dimensions: int, what: str) -> Ints:
+    array = flattened(to_numpy(index))
+    if array.dtype == bool and array.shape == (dimensions,):
+        return np.flatnonzero(array)
+    if array.ndim > 1 or array.dtype.kind not in "iuf" or (array != np.round(array)).any():
+        raise InvalidValueError(
+            f"{what}: the index is {brief(index)}. Give an integer, a slice, a list of integers, "
+            f"or a mask of {dimensions} truth values."
+        )
+    outside = (array < -dimensions) | (array >= dimensions)
+    if outside.any():
+        raise InvalidValueError(
+            f"{what}: the index {array[outside][0]:g} is outside its {dimensions} elements. "
+            f"Give indices from 0 to {dimensions - 1}, or from -1 for the last."
+        )
+    return np.atleast_1d(array).astype(np.int64) % dimensions
 
 
 def as_permutation(shift: object, dimensions: int) -> Ints:
@@ -176,7 +238,7 @@ def as_permutation(shift: object, dimensions: int) -> Ints:
     if index.shape != (dimensions,) or not np.array_equal(np.sort(index), np.arange(dimensions)):
         raise InvalidValueError(
             f"permute: the index array {brief(shift)} is not a permutation. It must hold each of "
-            f"0 to {dimensions - 1} once; to select or repeat elements, use transform."
+            f"0 to {dimensions - 1} once; to select or repeat elements, write x[index]."
         )
     return index.real.astype(np.int64)
 

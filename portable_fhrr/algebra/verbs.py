@@ -18,6 +18,7 @@ from .vectors import (
     as_array_of_vectors,
     as_matrix,
     as_permutation,
+    as_phase_matrix,
     as_vectors,
     as_weights,
     flattened,
@@ -55,6 +56,10 @@ class Call:
             return self._operands
         return [self._lead._lift(operand)._closed for operand in self._operands]
 
+    def view(self) -> Any:
+        """The one operand, for an operation that can read a selection straight off its sources."""
+        return self._operands[0] if self._lead is None else self._lead._view
+
     def result(self, value: Any) -> Any:
         return value if self._lead is None else self._lead._of(value)
 
@@ -81,7 +86,7 @@ def _row_length(table: object) -> int | None:
     return shape[-1] if isinstance(shape, tuple) and shape else None
 
 
-def _is_collection_of_vectors(value: object) -> bool:
+def is_collection_of_vectors(value: object) -> bool:
     if isinstance(value, list | tuple):
         return any(isinstance(item, Sum) or np.iterable(item) for item in value[:1])
     return isinstance(value, Iterator | ValuesView | Mapping)
@@ -141,7 +146,7 @@ def bundle(*xs: Operand, weights: ArrayLike | None = None) -> Any:
     """The phase of the weighted sum, silent where it cancels. Silent elements drop out."""
     if not xs:
         raise InvalidValueError("bundle: there is nothing to bundle. Give one vector or more.")
-    if len(xs) == 1 and _is_collection_of_vectors(xs[0]):
+    if len(xs) == 1 and is_collection_of_vectors(xs[0]):
         raise InvalidValueError(
             "bundle: its one operand is a collection of vectors. To bundle them, write "
             "bundle(*vectors)."
@@ -171,7 +176,7 @@ def permute(a: Operand, shift: Shift = 1) -> Any:
     if not isinstance(a, Sum):
         warn_of_column(call.operands()[0], "permute: the operand")
     index = as_permutation(shift, call.dimensions)
-    return call.result(call.operations.permute(call.operands()[0], index))
+    return call.result(call.operations.permute(call.view(), index))
 
 
 @overload
@@ -182,19 +187,49 @@ def transform(x: Operand, matrix: ArrayLike) -> Any:
     """The phase of `matrix @ x`, silent where a row cancels. It may change the dimension."""
     call = Call("transform", x, dimensions=_row_length(matrix))
     gains = as_matrix(matrix, call.dimensions)
-    return call.result(call.operations.transform(call.operands()[0], gains))
+    return call.result(call.operations.transform(call.view(), gains))
+
+
+@overload
+def phase_transform(x: S, matrix: ArrayLike) -> S: ...
+@overload
+def phase_transform(x: ArrayLike, matrix: ArrayLike) -> Complex: ...
+def phase_transform(x: Operand, matrix: ArrayLike) -> Any:
+    """The phases `matrix @ phases(x)`, each read in (-pi, pi]. The matrix is real.
+
+    A silent element silences each row that gives it a weight other than 0.
+    """
+    is_table = len(getattr(matrix, "shape", ())) == 2
+    call = Call("phase_transform", x, dimensions=_row_length(matrix) if is_table else None)
+    weights = as_phase_matrix(matrix, call.dimensions)
+    return call.result(call.operations.phase_transform(call.view(), weights))
 
 
 @overload
 def nearest(
-    x: S, table: ArrayLike, threshold: float | None = None, *, plain: bool = False
+    x: S,
+    table: ArrayLike,
+    threshold: float | None = None,
+    *,
+    plain: bool = False,
+    values: Complex | None = None,
 ) -> S: ...
 @overload
 def nearest(
-    x: ArrayLike, table: ArrayLike, threshold: float | None = None, *, plain: bool = False
+    x: ArrayLike,
+    table: ArrayLike,
+    threshold: float | None = None,
+    *,
+    plain: bool = False,
+    values: Complex | None = None,
 ) -> Complex: ...
 def nearest(
-    x: Operand, table: ArrayLike, threshold: float | None = None, *, plain: bool = False
+    x: Operand,
+    table: ArrayLike,
+    threshold: float | None = None,
+    *,
+    plain: bool = False,
+    values: Complex | None = None,
 ) -> Any:
     """`cleanup` on a table with a row for each word. A `plain` table came with no names."""
     call = Call("cleanup", x, dimensions=_row_length(table))
@@ -206,7 +241,15 @@ def nearest(
     if plain and not isinstance(x, Sum) and call.operands()[0].shape == rows.shape:
         warn_of_column(rows, "cleanup: the table of words")  # two columns: a vector and a word?
     level = chance_level(call.dimensions, len(rows)) if threshold is None else threshold
-    return call.result(call.operations.cleanup(call.operands()[0], rows, level))
+    if values is None:
+        return call.result(call.operations.cleanup(call.operands()[0], rows, level))
+    values = values[np.newaxis] if values.ndim == 1 == len(rows) else values
+    if values.ndim != 2 or len(values) != len(rows):
+        raise InvalidValueError(
+            f"cleanup: the values have the shape {values.shape}, for {len(rows)} keys. "
+            f"Give a row for each key, in the shape ({len(rows)}, dimensions)."
+        )
+    return call.result(call.operations.look_up(call.operands()[0], rows, values, level))
 
 
 def checked_threshold(threshold: object) -> float | None:

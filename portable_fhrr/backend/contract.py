@@ -14,6 +14,7 @@ from .._common.errors import UnsupportedError
 from .._common.extras import install_extra
 from ..graph import Network
 from ..neurons import Neuron
+from ..neurons.tolerance import Coarseness
 from .timing import Timing
 
 
@@ -115,6 +116,8 @@ class Backend(ABC):
     resolution: float
     #: Similarities closer than this to each other, or to the threshold, may fall either way.
     margin: float
+    #: How coarse its accumulators are, if they count in whole numbers. `check` holds it to that.
+    coarseness: Coarseness | None = None
     #: What it makes of each neuron type. Any other type reaches `lower` only as its decomposition.
     #: Without a table, a backend is taken to know the twelve types of the first release.
     lowerings: Mapping[type[Neuron], Any] | None = None

@@ -28,7 +28,7 @@ class Lowerings(dict[type[Neuron], T]):
 
     def _key(self, neuron: Neuron) -> type[Neuron] | None:
         keys: list[type[Neuron]] = [type(neuron)]
-        if not neuron.weighted_ports:  # a family's entry takes one spike a port
+        if neuron.is_elementwise():  # a family's entry takes one spike a port
             keys += [each for each in (Source, Operation, Stateful) if isinstance(neuron, each)]
         return next((key for key in keys if key in self), None)
 

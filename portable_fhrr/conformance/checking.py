@@ -90,7 +90,7 @@ def survey(
 
 def judge(answer: Answers, backend: Backend, result: Result) -> Verdict:
     """The verdict on a run that recorded all populations."""
-    rule = Rule(result.network, backend.resolution, backend.margin)
+    rule = Rule(result.network, backend.resolution, backend.margin, backend.coarseness)
     inputs = {name: stimulus.over(answer.steps) for name, stimulus in answer._stimuli.items()}
     populations, outputs = audit(rule, result, inputs), compare(rule, result, answer, inputs)
     verdict = Verdict("", "", Outcome.PASSED, None, answer.steps, populations, outputs)

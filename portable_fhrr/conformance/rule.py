@@ -15,11 +15,11 @@ import numpy as np
 
 from .._common.arrays import Bools, Complex, Floats
 from .._common.errors import InvalidValueError, brief
-from ..graph import Network, Projection, routed
+from ..graph import Network, PhaseWeights, Projection, Selection, routed
 from ..graph.nodes import Node
 from ..neurons import Estimate, Operation, Source, Stateful
 from ..neurons.base import Decision
-from ..neurons.tolerance import QUARTER_CYCLE, ROUND_OFF, WeightedSum
+from ..neurons.tolerance import QUARTER_CYCLE, ROUND_OFF, Coarseness, WeightedPhases, WeightedSum
 
 
 def phase_error(found: Complex, expected: Complex) -> Floats:
@@ -35,6 +35,7 @@ class Rule:
     network: Network
     resolution: float
     margin: float
+    coarseness: Coarseness | None = None
 
     def breaks(self, error: Floats, slack: Floats) -> Bools:
         return np.asarray((slack <= QUARTER_CYCLE) & (error > slack + ROUND_OFF * self.resolution))
@@ -71,13 +72,14 @@ class Rule:
     def advance(
         self, node: Node[Stateful], memory: Estimate, values: Mapping[str, Estimate]
     ) -> Estimate:
-        inputs = arrivals(node, values)
-        advanced = node.meaning.advance(memory.vectors, _vectors(inputs))
-        return _estimate(node, advanced, node.meaning.allowance(memory, inputs, self.resolution))
+        inputs, neuron = arrivals(node, values), node.meaning.as_declared(self.coarseness)
+        advanced = neuron.advance(memory.vectors, _vectors(inputs))
+        return _estimate(node, advanced, neuron.allowance(memory, inputs, self.resolution))
 
     def read(self, node: Node[Stateful], memory: Estimate) -> Estimate:
-        vectors = node.meaning.read(memory.vectors)
-        return _estimate(node, vectors, node.meaning.read_allowance(memory, self.resolution))
+        neuron = node.meaning.as_declared(self.coarseness)
+        vectors = neuron.read(memory.vectors)
+        return _estimate(node, vectors, neuron.read_allowance(memory, self.resolution))
 
 
 def arrivals(node: Node[Any], known: Mapping[str, Estimate]) -> dict[str, Estimate]:
@@ -89,10 +91,27 @@ def arrivals(node: Node[Any], known: Mapping[str, Estimate]) -> dict[str, Estima
         if port in node.meaning.weighted_ports:
             member = _weighted(projection, sent)
             sums[port] = sums[port] + member if port in sums else member
+        elif isinstance(projection, PhaseWeights):
+            plain[port] = _with_phases(plain.get(port), projection, sent)
+        elif isinstance(projection, Selection):
+            earlier = plain.get(port, Estimate(np.zeros((), complex), np.zeros(())))
+            plain[port] = Estimate(
+                earlier.vectors + projection.picked(sent.vectors),
+                earlier.slack + projection.picked(sent.slack),
+            )
         else:
             slack = routed(sent.slack, projection.index)
             plain[port] = Estimate(projection.transmit(sent.vectors), slack)
     return {**plain, **sums}
+
+
+def _with_phases(earlier: Estimate | None, weights: PhaseWeights, sent: Estimate) -> Estimate:
+    sizes, unknown = np.abs(weights.weight).T, np.isinf(sent.slack)
+    slack = np.where(unknown @ sizes > 0, np.inf, np.where(unknown, 0, sent.slack) @ sizes)
+    vectors, terms = weights.transmit(sent.vectors), ((sent, weights.weight),)
+    if not isinstance(earlier, WeightedPhases):
+        return WeightedPhases(vectors, slack, terms)
+    return WeightedPhases(earlier.vectors * vectors, earlier.slack + slack, earlier.terms + terms)
 
 
 def _weighted(projection: Projection, sent: Estimate) -> WeightedSum:

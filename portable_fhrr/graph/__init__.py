@@ -1,7 +1,7 @@
 """A computation as a graph: populations, the projections between them, and passes over it."""
 
 from .cleanups import Cleanup
-from .elements import Population, Projection, routed
+from .elements import PhaseWeights, Population, Projection, Selection, routed
 from .network import Network
 from .passes.balancing import balance_paths
 from .passes.dataflow import Dataflow, FlowNode
@@ -15,8 +15,10 @@ __all__ = [
     "Dataflow",
     "FlowNode",
     "Network",
+    "PhaseWeights",
     "Population",
     "Projection",
+    "Selection",
     "balance_paths",
     "constants_as_delays",
     "drop_dead_nodes",

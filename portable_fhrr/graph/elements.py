@@ -11,9 +11,10 @@ from numpy.typing import NDArray
 
 from .._common.arrays import Complex, Floats, Ints
 from .._common.read_only import ReadOnlyArrays, Scalar, read_only
+from ..algebra.operations import phase_transform
 from ..neurons import Neuron
 
-Connectivity = Literal["one-to-one", "permuted", "dense"]
+Connectivity = Literal["one-to-one", "permuted", "dense", "selected"]
 
 
 def routed(values: NDArray[Scalar], index: Ints | None) -> NDArray[Scalar]:
@@ -75,6 +76,10 @@ class Projection(ReadOnlyArrays):
         routed_vector = routed(vector, self.index)
         return routed_vector if self.gain == 1 else routed_vector * self.gain
 
+    def merged(self, earlier: Complex, arriving: Complex) -> Complex:
+        """What the port holds once this projection's share has joined the others'."""
+        return earlier + arriving
+
     def synapse_count(self, post_size: int) -> int:
         return int(np.count_nonzero(self.weight)) if self.weight.ndim else post_size
 
@@ -86,6 +91,53 @@ class Projection(ReadOnlyArrays):
         post = np.arange(post_size)
         pre = post if self.index is None else self.index
         return pre, post, np.full(post_size, self.weight), np.full(post_size, self.delay)
+
+
+@dataclass(frozen=True, eq=False)
+class Selection(Projection):
+    """Element k of the port is the cell `index[k]`, or has no synapse where that is -1.
+
+    The two populations may differ in size. It ends only on a control, gathering or wide port.
+    """
+
+    index: Ints = field(kw_only=True)
+
+    @property
+    def wiring(self) -> Connectivity:
+        return "selected"
+
+    def picked(self, values: NDArray[Scalar], missing: float = 0) -> NDArray[Scalar]:
+        """For each element, the value of its presynaptic cell."""
+        return np.where(self.index < 0, missing, values[..., self.index])
+
+    def transmit(self, vector: Complex) -> Complex:
+        return self.picked(vector)
+
+    def synapse_count(self, post_size: int) -> int:
+        return int(np.count_nonzero(self.index >= 0))
+
+    def synapses(self, post_size: int) -> tuple[Ints, Ints, Floats, Floats]:
+        post = np.flatnonzero(self.index >= 0)
+        return self.index[post], post, np.ones(len(post)), np.zeros(len(post))
+
+
+@dataclass(frozen=True, eq=False)
+class PhaseWeights(Projection):
+    """A dense projection onto a phase port. Its weights have either sign, and it has no delay."""
+
+    @classmethod
+    def of(cls, pre: str, post: str, port: str, matrix: Floats) -> PhaseWeights:
+        return cls(pre, post, port, matrix, np.broadcast_to(0.0, matrix.shape))
+
+    @cached_property
+    def total_weight(self) -> Floats:
+        return read_only(np.abs(self.weight).sum(axis=1))
+
+    def transmit(self, vector: Complex) -> Complex:
+        return phase_transform(vector, self.weight)
+
+    def merged(self, earlier: Complex, arriving: Complex) -> Complex:
+        return earlier * arriving
 
 
 @dataclass(frozen=True, eq=False)

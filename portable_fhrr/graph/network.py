@@ -120,11 +120,14 @@ class Network(Topology):
         require_addable(neuron, ports)
         if name is not None:
             self._require_unused(name, "population", self._populations)
-        sizes = [value.dimensions for value in ports.values() if isinstance(value, Signal)]
+        vectors = [value for port, value in ports.items() if port not in neuron.control_ports]
+        sizes = [value.dimensions for value in vectors if isinstance(value, Signal)]
         size = population_size(neuron, sizes, self.dimensions)
         # All is checked before anything is built, so that a refusal leaves nothing behind.
         checked = {
-            port: self._checked(ports[port], f"{neuron.kind}: the port {port!r}", size)
+            port: self._checked(
+                ports[port], f"{neuron.kind}: the port {port!r}", neuron.port_size(port, size)
+            )
             for port in neuron.operand_ports()
             if port in ports
         }
@@ -307,10 +310,9 @@ class Network(Topology):
         if isinstance(signal, Signal):
             signal._require_network(self, "update: the state")
             (weight, tap), *others = signal._terms
-            population = self._populations[tap.population]
-            unchanged = weight == 1 and tap.index is None and not others
-            if unchanged and is_delayed(population.neuron):
-                return population
+            unchanged = isinstance(tap, Tap) and tap.index is None and weight == 1 and not others
+            if unchanged and is_delayed(self._populations[tap.population].neuron):
+                return self._populations[tap.population]
         raise InvalidValueError(
             f"update: {brief(signal)} is not a state, and every loop must pass through one. "
             "Pass what net.state returned, unchanged."

@@ -36,6 +36,10 @@ def vector_parameters(neuron: neurons.Neuron) -> dict[str, Complex]:
 
 
 def require_parameters_fit(neuron: neurons.Neuron, size: int, owner: str) -> None:
+    if neuron.fixed_size() not in (None, size):
+        raise MalformedError(
+            f"{owner} has {size:,} cells, and parameters for {neuron.fixed_size():,}"
+        )
     for name, vector in vector_parameters(neuron).items():
         if len(vector) != size:
             raise MalformedError(

@@ -34,7 +34,7 @@ class Node(Generic[Meaning]):
         sums: dict[str, Complex] = {}
         for projection in self.operands:
             port, arriving = projection.port, projection.transmit(vectors[projection.pre])
-            sums[port] = sums[port] + arriving if port in sums else arriving
+            sums[port] = projection.merged(sums[port], arriving) if port in sums else arriving
         # A sum may be the presynaptic vector itself, which other populations read too.
         return {port: read_only(total) for port, total in sums.items()}
 

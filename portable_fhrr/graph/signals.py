@@ -2,22 +2,29 @@
 
 from __future__ import annotations
 
-from typing import Self
+import inspect
+from collections.abc import Callable
+from typing import Any, NoReturn, Self
+
+import numpy as np
 
 from .._common.arrays import Complex
 from .._common.errors import InvalidValueError
 from ..algebra.sums import Sum
-from ..algebra.vectors import as_vector, require_dimensions
+from ..algebra.vectors import as_selection, as_vector, require_dimensions
 from .builder import Builder
 from .elements import Tap
 from .topology import Topology
+from .views import label
+
+_JOINING = (np.concatenate, np.hstack, np.append)
 
 
-class Signal(Sum[Tap]):
+class Signal(Sum[Any]):
     """What `net.input`, `net.constant` and `net.state` return, and the verbs take.
 
     `*` binds, `/` unbinds, `**` raises to a power, `~` inverts and `+` bundles.
-    A number times a signal is its weight in a sum.
+    A number times a signal is its weight in a sum. `signal[index]` selects elements.
     """
 
     _operations: Builder
@@ -27,10 +34,43 @@ class Signal(Sum[Tap]):
     def dimensions(self) -> int:
         return self._operations.size(self._terms[0][1])
 
+    def __getitem__(self, index: object) -> Self:
+        """The elements that an integer, a slice, a list or a mask picks. They may repeat."""
+        chosen = as_selection(index, self.dimensions, repr(self))
+        return self._of(self._operations.select(self._view, chosen))
+
+    # With `__getitem__` alone, Python and NumPy would take a signal for a sequence of vectors.
+    __iter__ = None
+
+    def __matmul__(self, matrix: object) -> NoReturn:
+        raise InvalidValueError(
+            f"@ does not apply to {self!r}. Write pf.transform(signal, matrix) to weight its "
+            "phasors, or pf.phase_transform(signal, matrix) to weight its phases."
+        )
+
+    __rmatmul__ = __matmul__
+
+    def __array_function__(
+        self, function: Callable[..., Any], types: object, args: Any, keywords: Any
+    ) -> Any:
+        if function in _JOINING:
+            raise InvalidValueError(
+                f"np.{function.__name__} takes arrays, not {self!r}. Write pf.concatenate(a, b)."
+            )
+        return inspect.unwrap(function)(*args, **keywords)
+
+    @property
+    def _closed(self) -> Tap:
+        return self._operations.tap(self._view)
+
+    def _factor(self) -> tuple[float, Tap]:
+        weight, view = super()._factor()
+        return weight, self._operations.tap(view)
+
     @property
     def _unbuilt_members(self) -> int | None:
         """The members of the bundle that using this sum would add, or None if it adds none."""
-        is_built = "_closed" in vars(self) or (len(self._terms) == 1 and self._terms[0][0] > 0)
+        is_built = "_view" in vars(self) or (len(self._terms) == 1 and self._terms[0][0] > 0)
         return None if is_built else sum(weight != 0 for weight, _ in self._terms)
 
     def _check(self, other: object, what: str) -> Self | Complex:
@@ -45,6 +85,10 @@ class Signal(Sum[Tap]):
             return operand
         return self._of(self._operations.constant(operand))
 
+    def _require_related(self, other: Sum[Any], what: str) -> None:
+        assert isinstance(other, Signal)
+        other._require_network(self._operations.network, what)
+
     def _require_network(self, network: Topology, what: str) -> None:
         if self._operations.network is not network:
             raise InvalidValueError(
@@ -53,5 +97,5 @@ class Signal(Sum[Tap]):
             )
 
     def __repr__(self) -> str:
-        names = [tap.population for _, tap in self._terms[:4]] + ["..."] * (len(self._terms) > 4)
+        names = [label(view) for _, view in self._terms[:4]] + ["..."] * (len(self._terms) > 4)
         return f"<Signal {' + '.join(names)}>"

@@ -19,7 +19,9 @@ from .synapse_rules import (
     require_all_to_all,
     require_fit,
     require_permutation,
+    require_phase_weights,
     require_plain,
+    require_selections,
     require_weighted,
 )
 
@@ -148,11 +150,33 @@ def _require_ports(network: Network, population: Population) -> None:
     for port in neuron.ports:
         sources = [projection.pre for projection in afferents if projection.port == port]
         takes_several = port in neuron.weighted_ports and not has_matrix
+        takes_several |= port in (*neuron.gathering_ports, *neuron.phase_ports)
         if not sources or (len(sources) > 1 and not takes_several):
             raise MalformedError(
                 f"The port {port!r} of node {brief(population.name)} receives "
                 f"{brief(sources) if sources else 'nothing'}, and needs exactly one projection"
             )
+        if port in _selected_ports(neuron):
+            _require_selected(network, population, port)
+
+
+def _selected_ports(neuron: neurons.Neuron) -> tuple[str, ...]:
+    return (*neuron.control_ports, *neuron.gathering_ports, *neuron.wide_ports)
+
+
+def _require_selected(network: Network, population: Population, port: str) -> None:
+    neuron, projections = population.neuron, network.afferents(population.name, port)
+    sizes = [network.populations[projection.pre].size for projection in projections]
+    width = neuron.port_size(port, population.size)
+    require_selections(projections, sizes, width if port in neuron.wide_ports else population.size)
+    if port not in neuron.gathering_ports and sizes != [width]:
+        raise MalformedError(
+            f"{describe(projections[0])} brings {sizes[0]:,} cells to the port {port!r}, "
+            f"which takes {width:,}"
+        )
+    if port in neuron.wide_ports:
+        assert projections[0].index is not None
+        require_permutation(projections[0].index, width, describe(projections[0]))
 
 
 def _source(network: Network, name: str, reader: str) -> Population:
@@ -191,9 +215,12 @@ def _require_operand(network: Network, projection: Projection) -> None:
         raise MalformedError(
             f"{describe(projection)} reads {source.kind} neurons, which hold no vector"
         )
-    if projection.port in network.populations[projection.post].neuron.weighted_ports:
+    target = network.populations[projection.post].neuron
+    if projection.port in target.weighted_ports:
         require_weighted(projection)
-    else:
+    elif projection.port in target.phase_ports:
+        require_phase_weights(projection)
+    elif projection.port not in _selected_ports(target):
         require_plain(projection)
 
 

@@ -16,7 +16,7 @@ from .._common.read_only import ReadOnlyArrays
 from ..algebra.vectors import UNIT_TOLERANCE
 from . import registry
 from .parameters import parameters_of, remember_namespace
-from .tolerance import Estimate
+from .tolerance import Coarseness, Estimate
 
 #: The port on which a population is told that a step begins.
 CLOCK_PORT = "clock"
@@ -53,6 +53,14 @@ class Neuron(ReadOnlyArrays, ABC):
     ports: ClassVar[tuple[str, ...]] = ()
     #: The ports that take several projections, with weights, delays or a matrix.
     weighted_ports: ClassVar[tuple[str, ...]] = ()
+    #: The ports on which one presynaptic cell reaches every cell.
+    control_ports: ClassVar[tuple[str, ...]] = ()
+    #: The ports on which several selections, between them, reach each cell once.
+    gathering_ports: ClassVar[tuple[str, ...]] = ()
+    #: The ports that take several real matrices, which weight phases.
+    phase_ports: ClassVar[tuple[str, ...]] = ()
+    #: The ports that take a vector of `port_size` elements, for the population as a whole.
+    wide_ports: ClassVar[tuple[str, ...]] = ()
     #: The ports that carry no operand: the network wires them itself.
     internal_ports: ClassVar[tuple[str, ...]] = (CLOCK_PORT,)
     #: Whether its spikes stand for a vector, and so can be read and recorded.
@@ -79,6 +87,20 @@ class Neuron(ReadOnlyArrays, ABC):
         """The ports that take a signal."""
         return tuple(port for port in cls.ports if port not in cls.internal_ports)
 
+    @classmethod
+    def is_elementwise(cls) -> bool:
+        """Whether each cell has one plain synapse on each port, from a cell of its own."""
+        special = cls.control_ports, cls.gathering_ports, cls.phase_ports, cls.wide_ports
+        return not (cls.weighted_ports or any(special))
+
+    def fixed_size(self) -> int | None:
+        """The number of cells, if the parameters settle it."""
+        return None
+
+    def port_size(self, port: str, size: int) -> int:
+        """The elements that the port takes, in a population of this size."""
+        return 1 if port in self.control_ports else size
+
     def checked_vector(self, vector: Complex, population: str, size: int) -> Complex:
         """A vector that this type gave for a population, unless spikes could not carry it."""
         if type(self).__module__.startswith(f"{__package__}."):
@@ -104,6 +126,7 @@ class Neuron(ReadOnlyArrays, ABC):
         """The same meaning in other types, for backends that lack this one; or None.
 
         `inputs` has a signal for each port, of the network `net`. Return the result's signal.
+        A gathering or phase port has a list instead: each source with its index or matrix.
         """
         return None
 
@@ -197,6 +220,10 @@ class Stateful(Neuron):
     def read_allowance(self, memory: Estimate, resolution: float) -> Floats:
         """In radians: how far that vector may be off. By default, the memory's own slack."""
         return memory.slack
+
+    def as_declared(self, coarseness: Coarseness | None) -> Stateful:
+        """What a check holds a backend to, if that declares its sums to be this coarse."""
+        return self
 
     def observed(self, memory: Estimate, fired: Estimate) -> Estimate:
         """The memory as a check should take it, once it has seen what the cells fired."""

@@ -73,15 +73,19 @@ class NearestWord(Decision):
         return self.words
 
     def acceptable(self, inputs: Mapping[str, Estimate], margin: float) -> Complex:
+        return self.contenders(inputs, margin, self.words)
+
+    def contenders(self, inputs: Mapping[str, Estimate], margin: float, table: Complex) -> Complex:
+        """The table's row for each word that may win, and silence if none need."""
         noisy = inputs["input"]
         # The input's slack can move each of two scores.
         margin += 2 * float(noisy.as_sum().slack.mean())
         scores = algebra.scores(noisy.vectors, self.words)
-        words: Complex = self.words[
+        words: Complex = table[
             (scores >= scores.max() - margin) & (scores > self.threshold - margin)
         ]
         if scores.max() <= self.threshold + margin:
-            return np.vstack([words, np.zeros(self.words.shape[1])])
+            return np.vstack([words, np.zeros(table.shape[1])])
         return words
 
     def explain(self, inputs: Mapping[str, Estimate], answer: Complex) -> str:

@@ -9,7 +9,7 @@ from .._common.arrays import Complex, Floats
 from .._common.limits import LARGEST_EXPONENT
 from .base import Operation
 from .parameters import Between
-from .tolerance import ROUND_OFF, Estimate, unless_silenced
+from .tolerance import Estimate, may_cross_cut, unless_silenced
 
 
 @dataclass(frozen=True, eq=False)
@@ -31,11 +31,7 @@ class PhaseMultiplication(Operation):
         # Times an exponent of 0, an infinite slack must stay infinite: the cell may be silent.
         slack = base.slack * max(size, np.finfo(float).tiny) + resolution * max(2, size / 2)
         if not self.exponent.is_integer():
-            # Across the branch cut the result jumps, so an input that may lie there is excused.
-            to_cut = np.pi - np.abs(np.angle(base.vectors))
-            steadily_on_cut = (to_cut <= algebra.CUT) & (base.slack == 0)
-            reach = np.maximum(base.slack, resolution / 2) + ROUND_OFF * resolution
-            slack = np.where((to_cut <= reach) & ~steadily_on_cut, np.inf, slack)
+            slack = np.where(may_cross_cut(base, resolution), np.inf, slack)
         return unless_silenced(slack, [base])
 
     def caption(self) -> str:

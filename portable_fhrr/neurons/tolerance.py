@@ -9,6 +9,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from .. import algebra
+from .._common import scalars
 from .._common.arrays import Bools, Complex, Floats
 
 #: In radians: an element that may be further off than this is excused.
@@ -17,6 +18,27 @@ QUARTER_CYCLE = math.pi / 2
 WEAK_SUM = 0.25
 #: In ticks: room for the floating-point error of spike times.
 ROUND_OFF = 1e-3
+
+
+@dataclass(frozen=True)
+class Coarseness:
+    """How an accumulator that counts in whole numbers differs from the algebra's.
+
+    It adds `round(units * cos)` and `round(units * sin)` for each member, and fires the nearest
+    of `phases` evenly spaced phases.
+    """
+
+    units: int
+    phases: int
+
+    def __post_init__(self) -> None:
+        # Any coarser, and the rule would let a wrong sum pass.
+        for name, least in (("units", 2), ("phases", 8)):
+            count = scalars.whole_number(getattr(self, name), f"Coarseness: {name}", least)
+            object.__setattr__(self, name, count)
+
+    def __str__(self) -> str:
+        return f"{self.units} counts a member, {self.phases} phases"
 
 
 @dataclass(frozen=True, eq=False)
@@ -88,6 +110,21 @@ class WeightedSum(Estimate):
         opposites = cancelled & (self.members == 2) & (moved == 0)
         slack = np.where(clear & (slack <= QUARTER_CYCLE), slack, np.inf)
         return np.where(opposites | (self.members == 0), 0, slack)
+
+
+@dataclass(frozen=True, eq=False)
+class WeightedPhases(Estimate):
+    """What arrives at a phase port. `terms` has each presynaptic population with its matrix."""
+
+    terms: tuple[tuple[Estimate, Floats], ...]
+
+
+def may_cross_cut(base: Estimate, resolution: float) -> Bools:
+    """The elements that may lie on either side of the branch cut, where a power jumps."""
+    to_cut = np.pi - np.abs(np.angle(base.vectors))
+    steadily_on_cut = (to_cut <= algebra.CUT) & (base.slack == 0)
+    reach = np.maximum(base.slack, resolution / 2) + ROUND_OFF * resolution
+    return np.asarray((to_cut <= reach) & ~steadily_on_cut)
 
 
 def unless_silenced(slack: Floats, inputs: Iterable[Estimate]) -> Floats:

@@ -86,9 +86,13 @@ def _description(network: Network, name: str) -> str:
 
 def _note(network: Network, projection: Projection) -> str:
     notes = {"permuted": ["permute"], "dense": ["matrix"]}.get(projection.wiring, [])
+    neuron = network.populations[projection.post].neuron
+    if projection.port in neuron.gathering_ports:
+        notes.append(
+            f"{projection.synapse_count(0):,} of {network.populations[projection.pre].size:,}"
+        )
     if projection.wiring != "dense" and projection.gain != 1:
         notes.append(f"\N{MULTIPLICATION SIGN} {float(projection.gain.real):.3g}")
-    neuron = network.populations[projection.post].neuron
     if projection.port in neuron.port_captions:
         notes.append(neuron.port_captions[projection.port])
     return ", ".join(notes)

@@ -4,12 +4,13 @@ from __future__ import annotations
 
 from collections.abc import Callable
 from dataclasses import replace
+from typing import Any
 
 import numpy as np
 
 from ... import neurons
 from ..._common.errors import InvalidValueError, brief
-from ..elements import Population, Projection, Tap
+from ..elements import Population, Projection, Selection, Tap
 from ..network import Network
 from ..signals import Signal
 from ..synapse_rules import is_plain
@@ -44,29 +45,42 @@ def decomposed(network: Network, knows: Callable[[neurons.Neuron], bool]) -> Net
 def _draft(network: Network, population: Population) -> Network | None:
     """The decomposition as a network of its own, with an input for each port and one output."""
     neuron, operands = population.neuron, network.operands(population.name)
-    # A draft's input stands for one plain projection, so any weight or delay would be lost.
-    plain = len(operands) == len(neuron.operand_ports()) and all(map(is_plain, operands))
+    # A draft's input carries no weight or delay, so those on a weighted port would be lost.
+    weighted = [p for p in operands if p.port in neuron.weighted_ports]
+    plain = len(weighted) == len(neuron.weighted_ports) and all(map(is_plain, weighted))
     if not plain or not _has_own_decomposition(type(neuron)):
         return None
     draft = Network(population.size, frequency=network.frequency)
-    inputs = {
-        p.port: draft.input(p.port, dimensions=network.populations[p.pre].size) for p in operands
-    }
+    inputs: dict[str, Any] = {}
+    for name, p in _by_input(network, population.name).items():
+        source = draft.input(name, dimensions=network.populations[p.pre].size)
+        if name == p.port:
+            inputs[name] = source
+        else:
+            inputs.setdefault(p.port, []).append((source, p.weight if p.index is None else p.index))
     result = neuron.decompose(draft, inputs)
     if result is None:
         return None
     fits = isinstance(result, Signal) and result.dimensions == population.size
-    if not fits or len(draft.inputs) != len(inputs):
+    if not fits or len(draft.inputs) != len(operands):
         raise InvalidValueError(
             f"{population.name!r}: the decomposition of {neuron.kind!r} gave {brief(result)}. "
             f"It must return a signal of {population.size} dimensions, and add no input."
         )
     tap = result._closed
-    if tap.index is not None or tap.population in inputs:
+    if tap.index is not None or tap.population in draft.inputs:
         result = result**1  # the name must belong to cells that hold the vector itself
     draft.output("result", result)
     require_complete(draft)
     return draft
+
+
+def _by_input(network: Network, name: str) -> dict[str, Projection]:
+    """The operands, by the name of the draft's input that stands for each."""
+    neuron = network.populations[name].neuron
+    several = (*neuron.gathering_ports, *neuron.phase_ports)
+    operands = enumerate(network.operands(name))
+    return {f"{p.port} {k}" if p.port in several else p.port: p for k, p in operands}
 
 
 def _has_own_decomposition(neuron_type: type[neurons.Neuron]) -> bool:
@@ -102,7 +116,12 @@ def _spliced(network: Network, drafts: dict[str, Network]) -> Network:
             for inner, each in draft.populations.items()
             if inner not in shared
         ]
-        operands = {p.port: Tap(p.pre, p.index) for p in network.operands(name)}
+        # The decomposition itself has applied a gathering port's index, and a control has none.
+        applied = (*population.neuron.gathering_ports, *population.neuron.control_ports)
+        operands = {
+            inner: Tap(p.pre, None if p.port in applied else p.index)
+            for inner, p in _by_input(network, name).items()
+        }
         for projection in draft.projections:
             source = operands.get(projection.pre) or Tap(names[projection.pre])
             projections.append(_from(source, replace(projection, post=names[projection.post])))
@@ -114,6 +133,8 @@ def _from(source: Tap, projection: Projection) -> Projection:
     moved, order = replace(projection, pre=source.population), source.index
     if order is None:
         return moved
+    if isinstance(moved, Selection):
+        return replace(moved, index=moved.picked(order, -1))
     if projection.wiring == "dense":
         columns = np.argsort(order)
         return replace(moved, weight=moved.weight[:, columns], delay=moved.delay[:, columns])

@@ -10,9 +10,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ..._common.errors import FileError, brief
-from ...graph.elements import Projection
+from ...graph.elements import Projection, Selection
 from .checksum import checksum
-from .layout import Tree, damaged, node_key
+from .layout import Tree, damaged, node_key, resizing
 from .parts import Group
 from .stored import StoredNetwork
 
@@ -80,7 +80,7 @@ def _implied(stored: StoredNetwork) -> tuple[dict[str, _Implied], list[Edge]]:
             else _terminal("Input", size)
         )
         for number, projection in enumerate(population.afferents):
-            stages = _stages(projection, number, size, stored.frequency)
+            stages = _stages(projection, number, stored)
             nodes |= stages
             path = [node_key(projection.pre), *stages, node_key(name)]
             edges += pairwise(path)
@@ -94,7 +94,13 @@ def _implied(stored: StoredNetwork) -> tuple[dict[str, _Implied], list[Edge]]:
     return nodes, list(dict.fromkeys(edges))
 
 
-def _stages(projection: Projection, number: int, size: int, hertz: float) -> dict[str, _Implied]:
+def _stages(projection: Projection, number: int, stored: StoredNetwork) -> dict[str, _Implied]:
+    size, hertz = stored.populations[projection.post].size, stored.frequency
+    if isinstance(projection, Selection):
+        return {
+            node_key(projection.post, number, stage): _Implied("Linear", "weight", ones)
+            for stage, ones in resizing(stored.populations[projection.pre].size, size).items()
+        }
     weight, delay = projection.weight, projection.delay
     weight_key, delay_key = (node_key(projection.post, number, k) for k in ("weight", "delay"))
     if weight.ndim:

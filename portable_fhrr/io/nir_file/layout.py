@@ -2,6 +2,9 @@
 
 from typing import Any
 
+import numpy as np
+from numpy.typing import NDArray
+
 from ..._common.errors import FileError
 
 NETWORK_FORMAT = "portable-fhrr network"
@@ -30,6 +33,15 @@ def escaped(name: str) -> str:
 def node_key(name: str, *parts: str | int) -> str:
     """The NIR node of a population or, with `parts`, a node that belongs to that name."""
     return ":".join([escaped(name).replace(":", "%3A"), *map(str, parts)])
+
+
+def resizing(pre_size: int, post_size: int) -> dict[str, NDArray[Any]]:
+    """The weights of the `Linear` nodes that hold a selection's place, by the stage's name.
+
+    NIR needs the shapes of an edge to agree, and the true matrix would be quadratic in size.
+    """
+    shapes = {"from": (1, pre_size), "to": (post_size, 1)}
+    return {stage: np.broadcast_to(np.float32(1), shape) for stage, shape in shapes.items()}
 
 
 def parameter_key(name: str) -> str:

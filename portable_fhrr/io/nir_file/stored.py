@@ -13,7 +13,7 @@ from ..._common.errors import brief
 from ...algebra.labels import is_symbolic
 from ...algebra.space import Space
 from ...algebra.vocabulary import Vocabulary
-from ...graph.elements import Projection, Tap
+from ...graph.elements import PhaseWeights, Projection, Selection, Tap
 from ...graph.encoded_inputs import Encoder
 from ...graph.network import Output
 from ...graph.stimulus import Stimulus
@@ -153,13 +153,18 @@ def _projection(
     owner = describe(Projection(pre, post, port))
     if pre not in sizes:
         raise damaged(f"{owner} dangles: there is no population {brief(pre)}")
+    if (elements := entry.optional("selected", int)) is not None:
+        length = (scalars.dimension_count(elements, f"{owner}: its selection"),)
+        arrays = nodes.group(node_key(post), owner).group("metadata")
+        return Selection(pre, post, port, index=arrays.array(f"index:{number}", np.int64, length))
     if entry.get("dense", bool):
         shape = (sizes[post], sizes[pre])
         node = nodes.group(node_key(post, number, "weight"), owner)
         weight, delay = node.array("weight", float, shape), np.broadcast_to(0.0, shape)
         if entry.get("delayed", bool):
             delay = node.group("metadata").array("delay", float, shape)
-        return Projection(pre, post, port, weight, delay)
+        kind = PhaseWeights if entry.optional("phases", bool) else Projection
+        return kind(pre, post, port, weight, delay)
     index = None
     if entry.get("permuted", bool):
         arrays = nodes.group(node_key(post), owner).group("metadata")

@@ -9,13 +9,13 @@ from ..._common.arrays import Ints
 from ...algebra.labels import is_symbolic
 from ...algebra.space import Space
 from ...algebra.vocabulary import Vocabulary
-from ...graph.elements import Population, Projection
+from ...graph.elements import PhaseWeights, Population, Projection, Selection
 from ...graph.network import Network
 from ...neurons import ORIGINAL_TYPES, Neuron
 from ...neurons.parameters import parameters_of
 from .checksum import canonical_json, checksum
 from .encoders import encoder_parts
-from .layout import NETWORK_FORMAT, TAG, Tree, header, node_key, parameter_key
+from .layout import NETWORK_FORMAT, TAG, Tree, header, node_key, parameter_key, resizing
 
 
 def to_nir(network: Network) -> Tree:
@@ -127,7 +127,14 @@ class _Graph:
         size = self.network.populations[post].size
         tag: Tree = {"pre": projection.pre, "port": projection.port, "dense": bool(weight.ndim)}
         stages: Tree = {}
-        if weight.ndim:
+        if isinstance(projection, PhaseWeights):
+            tag["phases"] = True
+        if isinstance(projection, Selection):
+            tag["selected"] = len(projection.index)
+            arrays[f"index:{number}"] = projection.index
+            weights = resizing(self.network.populations[projection.pre].size, size)
+            stages = {stage: {"type": "Linear", "weight": w} for stage, w in weights.items()}
+        elif weight.ndim:
             tag["delayed"] = bool(delay.any())
             metadata = {"delay": delay} if tag["delayed"] else {}
             stages["weight"] = {"type": "Linear", "weight": weight, "metadata": metadata}
