@@ -114,8 +114,8 @@ def simulator_status(*distributions: str, extra: str) -> Status:
 
 
 def write_requirements(folder: Path, distributions: Iterable[str]) -> None:
-    """Add requirements.txt, with each distribution pinned to its installed version."""
-    pins = "".join(f"{_pinned(name)}\n" for name in distributions)
+    """Add requirements.txt, with the installed version of each distribution that has no pin."""
+    pins = "".join(f"{name if '==' in name else _pinned(name)}\n" for name in distributions)
     (folder / "requirements.txt").write_text(pins, encoding="utf-8")
 
 

@@ -35,12 +35,16 @@ class Simulator:
     not survive a fork. `environment` is laid over the caller's shielded one; None removes a
     variable. Without `fork`, all jobs run in one process. MPI needs that, as it can be started only
     once, and it needs the launcher's variables and open `descriptors`.
+
+    When the caller is interrupted or dies, the job is killed. One that must first give something
+    back, such as a board, gets SIGTERM and `grace` seconds to end by itself.
     """
 
     preload: tuple[str, ...] = ()
     environment: Mapping[str, str | None] = field(default_factory=dict)
     fork: bool = True
     descriptors: tuple[int, ...] = ()
+    grace: float = 0.0
 
     def variables(self) -> dict[str, str]:
         """The environment for a job that starts now."""
@@ -58,11 +62,15 @@ class Worker:
         self._variables = self._environment()
         far_end, near_end = os.pipe()
         self._lifeline = os.fdopen(near_end, "wb", buffering=0)
+        output, far_output = os.pipe()
+        self._output = os.fdopen(output, "rb")
         settings = {
             "preload": simulator.preload,
             "search_path": _added_search_path(),
             "fork": simulator.fork,
             "lifeline": far_end,
+            "output": output,
+            "grace": simulator.grace,
             "marker": self._marker,
         }
         program = Path(__file__).with_name("worker_process.py")
@@ -72,20 +80,21 @@ class Worker:
                 cwd=self.home,
                 env=self._variables,
                 stdin=subprocess.PIPE,
-                stdout=subprocess.PIPE,
+                stdout=far_output,
                 stderr=subprocess.STDOUT,
-                pass_fds=(far_end, *simulator.descriptors),
+                pass_fds=(far_end, output, *simulator.descriptors),
                 start_new_session=True,  # Ctrl-C goes to the caller alone, who then closes us
             )
         except BaseException:
             self._lifeline.close()
+            self._output.close()
             shutil.rmtree(self.home, ignore_errors=True)
             raise
         finally:
             os.close(far_end)
+            os.close(far_output)
         assert self._process.stdin
-        assert self._process.stdout
-        self._requests, self._output = self._process.stdin, self._process.stdout
+        self._requests = self._process.stdin
 
     def _environment(self) -> dict[str, str]:
         return {**self.simulator.variables(), "TMPDIR": str(self.home)}
@@ -116,8 +125,15 @@ class Worker:
                 "changes": {name: value and _as_utf8(value) for name, value in changes.items()},
             }
         )
-        with contextlib.suppress(BrokenPipeError):  # it has died, and its output says why
-            os.write(self._requests.fileno(), f"{request}\n".encode())
+        try:
+            with contextlib.suppress(BrokenPipeError):  # it has died, and its output says why
+                os.write(self._requests.fileno(), f"{request}\n".encode())
+            return self._follow(on_line)
+        except BaseException:
+            self.close()  # at once, so that the job still has its folder while it ends
+            raise
+
+    def _follow(self, on_line: Callable[[str], None]) -> int:
         for raw in self._output:
             line = raw.decode(errors="replace").rstrip()
             if line.startswith(self._marker):

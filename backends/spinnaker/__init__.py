@@ -8,7 +8,7 @@ from portable_fhrr.backend import Status
 
 from ..process import simulator_status
 from ..pynn.program import StockBackend
-from .configuration import board_status
+from .configuration import board_status, release_status
 from .program import SpinnakerProgram, emulator_status
 
 if TYPE_CHECKING:
@@ -25,6 +25,7 @@ class Spinnaker(StockBackend):
 
     def status(self) -> Status:
         packages = simulator_status(*SpinnakerProgram.requirements, extra="spinnaker")
+        packages = release_status(packages)
         return board_status(packages.versions) if packages.ready else packages
 
     def lower(self, network: Network) -> SpinnakerProgram:

@@ -1,42 +1,64 @@
 """What run.py needs to know about SpiNNaker. The machine is the one in your .spynnaker.cfg."""
 
+# ruff: noqa: E402
 import importlib
 import json
 import sys
-from typing import Any
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
 
+# Another version of sPyNNaker may fail at any import, so the check comes first.
+importlib.import_module("runtime.release").require()
+
+import appdirs
 import numpy as np
 import pyNN.spiNNaker as sim
-from spinn_front_end_common.interface.provenance import ProvenanceReader
 from spinn_utilities import config_holder
-from spynnaker.pyNN.config_setup import setup_configs
+from spynnaker.pyNN.config_setup import CONFIG_FILE_NAME, setup_configs
 from spynnaker.pyNN.data import SpynnakerDataView as View
+
+if TYPE_CHECKING:
+    from .runtime import allocation, reports, source_offsets
+else:
+    from runtime import allocation, reports, source_offsets
 
 #: The exit status after mapping to a virtual board.
 NOT_EXECUTED = 3
-#: sPyNNaker says these of a source that is silent, as ours may well be.
-HARMLESS = ("No multicast packets were sent by", "No SDP packets were received by")
+#: Reports of events that lost no spike, one a line.
+NOTES = Path(__file__).with_name("notes.txt")
+
+session = allocation.session
 
 
 def setup(timestep: float, max_delay: float, slow_down: int, emulated: bool) -> None:
+    NOTES.unlink(missing_ok=True)
     if emulated:
         importlib.import_module("emulator.takeover").take_over()
+    if "emulator.takeover" not in sys.modules:
+        require_configuration()
     setup_configs()
-    if config_holder._user_cfg() is None:  # sPyNNaker would write one into the home folder
-        sys.exit(
-            "No SpiNNaker board is configured: there is no .spynnaker.cfg in your home folder."
-        )
     config_holder.load_config()
     chosen = config_holder.get_config_int_or_none("Machine", "time_scale_factor")
     sim.setup(timestep, min_delay=timestep, time_scale_factor=chosen or slow_down)
     sim.set_number_of_synapse_cores(sim.IF_curr_exp, 0)
-    # Without these, lost packets and overruns would pass in silence.
+    source_offsets.prevent_wrapping()
+    # Without these, lost packets, early packets and overruns would pass in silence.
+    config_holder.set_config("Simulation", "n_colour_bits", str(reports.COLOUR_BITS))
     for option in (
         "write_provenance",
         "read_router_provenance_data",
         "read_placements_provenance_data",
     ):
         config_holder.set_config("Reports", option, "True")
+
+
+def require_configuration() -> None:
+    """Without a file of the user's, sPyNNaker would write one into the home folder."""
+    folders = appdirs.site_config_dir(), appdirs.user_config_dir(), Path.home()
+    if not any(Path(folder, f".{CONFIG_FILE_NAME}").is_file() for folder in folders):
+        sys.exit(
+            "No SpiNNaker board is configured: there is no .spynnaker.cfg in your home folder."
+        )
 
 
 def population(
@@ -57,15 +79,17 @@ def connect(pre: Any, post: Any, connections: Any, receptor: str) -> None:
 
 
 def run(duration: float) -> list[str]:
-    sim.run(duration)
+    allocation.run(duration)
     if not View.has_transceiver():
         report = json.dumps(mapping())
         sim.end()
         print(f"\nMapped, not executed: {report}", flush=True)
         sys.exit(NOT_EXECUTED)
-    with ProvenanceReader() as provenance:
-        messages = [" ".join(message.split()) for message in provenance.messages()]
-    return [message for message in dict.fromkeys(messages) if not message.startswith(HARMLESS)]
+    faults, notes = reports.faults_and_notes()
+    if notes:
+        NOTES.write_text("".join(f"{note}\n" for note in notes), encoding="utf-8")
+        print("\nThese events lost no spike:", *notes, sep="\n  ", file=sys.stderr)
+    return faults
 
 
 def mapping() -> dict[str, int]:

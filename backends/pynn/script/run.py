@@ -5,10 +5,12 @@
 
 circuit.json lists the populations and projections. circuit.npz holds their connections and the
 spike times of the sources. simulator.py holds what differs between simulators: the PyNN module
-`sim`, and the functions `setup`, `population`, `connect`, `run` and `spikes`. environment.py
-shields the simulator from variables that are meant for other programs.
+`sim`, and the functions `setup`, `population`, `connect`, `run` and `spikes`. It may have a
+context manager, `session`, to clean up after an error or Ctrl-C. environment.py shields the
+simulator from variables that are meant for other programs.
 """
 
+import contextlib
 import json
 import runpy
 import secrets
@@ -55,15 +57,8 @@ def prepare_process() -> None:
     sys.modules.setdefault("mpi4py", None)  # type: ignore[arg-type]  # else PyNN starts MPI
 
 
-def main() -> None:
-    prepare_process()
-    plan = json.loads((HERE / "circuit.json").read_text(encoding="utf-8"))
-    arrays = np.load(HERE / "circuit.npz")
-    try:
-        simulator = SimpleNamespace(**runpy.run_path(str(HERE / "simulator.py")))
-    except ModuleNotFoundError as error:
-        raise SystemExit(f"{error}. Run: pip install -r {HERE / 'requirements.txt'}") from None
-
+def simulate(simulator: Any, plan: dict[str, Any], arrays: Any) -> dict[str, Any]:
+    """The arrays of spikes.npz."""
     simulator.setup(plan["timestep"], plan["max_delay"], **plan["options"])
     made = {entry["label"]: create(simulator, entry, arrays) for entry in plan["populations"]}
     for entry in plan["projections"]:
@@ -92,6 +87,20 @@ def main() -> None:
         results[f"indices{number}"] = cells[own]
         results[f"times{number}"] = steps[own] / plan["steps_per_cycle"] * plan["period"]
     simulator.sim.end()
+    return results
+
+
+def main() -> None:
+    prepare_process()
+    plan = json.loads((HERE / "circuit.json").read_text(encoding="utf-8"))
+    arrays = np.load(HERE / "circuit.npz")
+    try:
+        simulator = SimpleNamespace(**runpy.run_path(str(HERE / "simulator.py")))
+    except ModuleNotFoundError as error:
+        raise SystemExit(f"{error}. Run: pip install -r {HERE / 'requirements.txt'}") from None
+
+    with getattr(simulator, "session", contextlib.nullcontext)():
+        results = simulate(simulator, plan, arrays)
     draft = HERE / f"spikes.npz.{secrets.token_hex(4)}.part"  # other tasks may be writing too
     try:
         with draft.open("wb") as file:

@@ -19,6 +19,9 @@ def main() -> None:
     )
     parser.add_argument("--drop-every", type=int, metavar="N", help="lose every Nth packet")
     parser.add_argument("--overrun", type=int, metavar="STEP", help="make a core miss this tick")
+    parser.add_argument(
+        "--skew", type=int, metavar="US", help="put the sources' clocks ahead, by up to a tick"
+    )
     parser.add_argument("script", type=Path)
     parser.add_argument("arguments", nargs=argparse.REMAINDER, help="for the script")
     options = parser.parse_args()
@@ -31,6 +34,8 @@ def main() -> None:
         watching.append(observers.packet_dropper(options.drop_every))
     if options.overrun is not None:
         watching.append(observers.Overrun(options.overrun))
+    if options.skew:
+        watching.append(observers.clock_skew(options.skew))
     stride = 1 if options.count or options.overrun is not None else observers.STRIDE
     takeover.take_over(*watching, stride=stride, execute=not options.map_only)
 

@@ -1,5 +1,6 @@
 """The whole machine: chips, cores and routers under one ideal clock."""
 
+import math
 import threading
 import time
 from collections.abc import Iterator, Sequence
@@ -12,12 +13,14 @@ from spinnman.model.enums import SDP_PORTS, SDP_RUNNING_MESSAGE_CODES, CPUState
 from .chip import XY, XYP, Chip
 from .core import Core, latch_registers
 from .devices import Packet
+from .errors import EmulationError
 from .processor import Processor
 from .router import Routers
 from .schedule import senders_first
 
 #: CPU time after which a boot or a time step that has not ended is an error.
 STUCK_SECONDS = 60.0
+SOURCE_BINARY = "reverse_iptag_multicast_source"
 
 
 class Board:
@@ -27,7 +30,10 @@ class Board:
         self.processors: dict[tuple[XY, Path], Processor] = {}
         self.routers = Routers()
         self._step = 0  # of the core that is running
+        self._lateness = 0  # of its packets, in steps
         self.stalled: Core | None = None
+        #: The microseconds by which the spike sources' clocks are ahead of the other cores'.
+        self.skew = 0.0
         self._began = time.process_time()  # the present boot or step
 
     def chip(self, x: int, y: int) -> Chip:
@@ -82,15 +88,25 @@ class Board:
     def _advance(self, groups: list[list[Core]], steps: Sequence[int]) -> None:
         """Each core gets the last step's packets all at once, the harder case, and then ticks."""
         for group in groups:
+            self._lateness = self._steps_late(group[0]) if self.skew else 0
             for step in steps:
                 self._step, self._began = step, time.process_time()
                 for core in group:
                     if core is not self.stalled:
                         core.tick(step)
 
+    def _steps_late(self, core: Core) -> int:
+        """A source receives nothing, so it is a group of its own and runs before its targets."""
+        if not core.name.startswith(SOURCE_BINARY):
+            return 0
+        tick, offset = core.timer()
+        if self.skew > tick:  # its targets may have run the earlier step already
+            raise EmulationError(f"a skew of over one tick, {tick:.0f} us, is not modelled")
+        return math.floor((offset - self.skew) / tick)
+
     def _send(self, xy: XY, packet: Packet) -> None:
         for target in self.routers.send(xy, packet[0]):
-            self.cores[target].mail[self._step + 1].append(packet)
+            self.cores[target].mail[self._step + 1 + self._lateness].append(packet)
 
     @contextmanager
     def watchdog(self) -> Iterator[None]:

@@ -30,7 +30,7 @@ MESSAGE = shared.SYSRAM + 0x1000
 
 # The pages of the latches, and the indices of words in them.
 TIMER_PAGE, VIC_PAGE, DMA_PAGE = 0, PAGE, 2 * PAGE
-TIMER_LOAD, TIMER_COUNT, TIMER_CONTROL = 0, 1, 2
+TIMER_LOAD, TIMER_COUNT, TIMER_CONTROL, TIMER_RELOAD = 0, 1, 2, 6
 TIMER_ENABLED = 0x80
 HANDLER = (VIC_PAGE + InterruptController.HANDLER) // 4
 ENABLE, DISABLE, SOFT_SET, SOFT_CLEAR = (
@@ -97,6 +97,12 @@ class Core:
             latches[TIMER_COUNT] = latches[TIMER_LOAD]
             self._interrupts.raised |= INT_TIMER
             self._serve()
+
+    def timer(self) -> tuple[float, float]:
+        """In microseconds: the length of a tick, and how long this core holds each one back."""
+        self.processor.switch(self.context)
+        first, later = (self.processor.latches[word] for word in (TIMER_LOAD, TIMER_RELOAD))
+        return later / shared.CLOCK_MHZ, (first - later) / shared.CLOCK_MHZ
 
     def _signal(self) -> None:
         """The monitor processor's interrupt."""

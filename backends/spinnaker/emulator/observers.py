@@ -39,6 +39,13 @@ def packet_dropper(every: int) -> Observer:
     return observe
 
 
+def clock_skew(microseconds: float) -> Observer:
+    def observe(board: Board, _step: int, _steps: int) -> None:
+        board.skew = microseconds
+
+    return observe
+
+
 class Overrun:
     """Keeps the last core busy through one step, so that the next tick finds its work undone.
 

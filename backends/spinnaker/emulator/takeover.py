@@ -8,7 +8,8 @@ from typing import Any
 
 import pyNN.spiNNaker
 import spynnaker.pyNN
-from spinn_utilities import conf_loader, config_holder
+from spinn_utilities import config_holder
+from spynnaker.pyNN import config_setup
 from spynnaker.pyNN.models import projection
 from spynnaker.pyNN.models.neural_projections import synapse_information
 from spynnaker.pyNN.spinnaker import SpiNNaker
@@ -19,7 +20,7 @@ from .observers import STRIDE, Observer
 
 def take_over(*observers: Observer, stride: int = STRIDE, execute: bool = True) -> None:
     """Only the first call has an effect, so the command line's wins over a script's own."""
-    if config_holder._user_cfg is not _configuration:
+    if config_setup.set_cfg_files is not _set_configuration:
         _use_virtual_board()
         if execute:
             _emulate_runs(*observers, stride=stride)
@@ -27,13 +28,15 @@ def take_over(*observers: Observer, stride: int = STRIDE, execute: bool = True) 
             SpiNNaker._do_data_generation = lambda _simulator: None
 
 
-def _configuration() -> str:
-    return str(Path(__file__).with_name("virtual.cfg"))
+def _set_configuration(config_file: str, default: str) -> None:
+    """With no name for the user's file, sPyNNaker reads only defaults, of which ours are last."""
+    config_holder.set_cfg_files(None, default)
+    config_holder.add_default_cfg(str(Path(__file__).with_name("virtual.cfg")))
 
 
 def _use_virtual_board() -> None:
     """Read our configuration in place of the user's, which is neither needed nor created."""
-    load, connect = conf_loader.load_config, sqlite3.connect
+    connect = sqlite3.connect
 
     def connect_unsynchronised(*arguments: Any, **options: Any) -> Any:
         # sPyNNaker commits several times for each core, and would wait for the disk each time.
@@ -41,8 +44,7 @@ def _use_virtual_board() -> None:
         database.execute("PRAGMA synchronous = OFF")
         return database
 
-    config_holder._user_cfg = _configuration
-    conf_loader.load_config = lambda _local, user, defaults: load(None, user, defaults)
+    config_setup.set_cfg_files = _set_configuration
     sqlite3.connect = connect_unsynchronised
     # sPyNNaker sizes a machine as if no chip had a dead core, but a virtual board has eight.
     machines = importlib.import_module("spinn_machine.virtual_machine")
