@@ -28,6 +28,8 @@ class Recipe(NamedTuple):
     #: For a delayed type: connects the operands, once all nodes are built. It returns the ticks by
     #: which they come too late, or 0.
     close_loop: Callable[[Any, Site], int] | None = None
+    #: Whether its latency depends only on the phases of its operands' windows to each other.
+    rigid: bool = False
 
 
 class Assembly:
@@ -83,12 +85,16 @@ class Assembly:
         return volley
 
     def nearer(self, name: str, start: int) -> Volley:
-        """Its volley or, if it is linear in constants and would wait long, a later one."""
+        """Its volley or, if it is linear in constants, a later one that spares the relays."""
         node, volley, cycle = self.flow.nodes[name], self.volleys[name], self.circuit.cycle
         inputs = self.flow.network.inputs
         fixed = (self.flow.nodes[p.pre].is_source and p.pre not in inputs for p in node.operands)
+        if not node.coefficients or not all(fixed):
+            return volley
         wait = start - volley.start
-        if wait > REBUILD_AFTER and node.coefficients and all(fixed):
+        if node.coefficients == (1,) and node.shift is not None:
+            return self.copy_of(name, self.circuit.cut + wait)  # mere delays can begin at any tick
+        if wait > REBUILD_AFTER:
             return self.copy_of(name, self.circuit.cut + wait // cycle * cycle)
         return volley
 

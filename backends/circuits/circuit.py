@@ -8,14 +8,15 @@ carries, so a window may lie several frames later.
 from __future__ import annotations
 
 import math
-from collections.abc import Collection, Mapping
+from collections import defaultdict
+from collections.abc import Collection, Iterable, Mapping
 from dataclasses import dataclass, replace
 
 from numpy.typing import ArrayLike
 
 from portable_fhrr.backend import Ints, Timing, Window
 
-from .netlist import HOP, Netlist, Source
+from .netlist import HOP, Netlist, Source, Synapses
 from .wiring import Group, Wiring
 
 #: The cycles in a frame, unless a loop or a long race needs more.
@@ -69,9 +70,7 @@ class Circuit(Wiring):
         """
         populations, synapses = self.collect()
         carriers = {node: volley.group.population for node, volley in volleys.items()}
-        live = set(carriers.values())
-        while more := {each.pre for each in synapses if each.post in live} - live:
-            live |= more
+        live = _upstream(synapses, carriers.values())
         return Netlist(
             self.cycle,
             self._timing(volleys, outputs),
@@ -93,3 +92,16 @@ class Circuit(Wiring):
             stride=self.frame // self.cycle,
             windows=windows,
         )
+
+
+def _upstream(synapses: Iterable[Synapses], populations: Iterable[str]) -> set[str]:
+    """These populations, and all whose spikes can reach them."""
+    presynaptic = defaultdict(list)
+    for each in synapses:
+        presynaptic[each.post].append(each.pre)
+    found, pending = set(), list(populations)
+    while pending:
+        if (name := pending.pop()) not in found:
+            found.add(name)
+            pending += presynaptic[name]
+    return found

@@ -147,8 +147,8 @@ LOWERINGS: Lowerings[Recipe] = Lowerings(
         neurons.PhaseSum: Recipe(_linear),
         neurons.PhaseSubtraction: Recipe(_linear),
         neurons.PhaseMultiplication: Recipe(_linear),
-        neurons.PhaseAveraging: Recipe(_sum),
-        neurons.Resonator: Recipe(_sum),
+        neurons.PhaseAveraging: Recipe(_sum, rigid=True),
+        neurons.Resonator: Recipe(_sum, rigid=True),
         neurons.CleanupElements: Recipe(_cleanup),
         neurons.State: Recipe(_state, _update),
     }

@@ -13,32 +13,17 @@ BACKENDS = ["reference", "neuron", "nest", "brian2", "spinnaker-emulated"]
 STOCK_CIRCUITS = ["nest", "brian2", "spinnaker-emulated"]
 
 
-class BiasError(AssertionError):
-    """The one way in which a case is expected to fail."""
-
-
-LATE_POWERS = pytest.mark.xfail(
-    reason="The stock circuit fires up to 0.3 ticks late for exponents from -3 to -2.",
-    raises=BiasError,
-    strict=True,
-)
-
-
 def runs():
     for backend in BACKENDS:
         for case in cases(full=True, extensions=True):
             slow = not case.quick and backend != "reference"
             marks = [pytest.mark.backend(backend), *[pytest.mark.full] * slow]
-            if backend in STOCK_CIRCUITS and case.name == "bias/more-powers":
-                marks.append(LATE_POWERS)
             yield pytest.param(backend, case, marks=marks, id=f"{backend}-{case.name}")
 
 
 @pytest.mark.parametrize(("backend", "case"), list(runs()))
 def test_case_passes(backend, case):
     verdict = case.run(backend)
-    if "is biased" in (verdict.reason or ""):
-        raise BiasError(verdict.reason)
     assert verdict.passed, f"{verdict.outcome}: {verdict.reason}"
     if backend in ("reference", "neuron"):  # the rule alone would give power more room
         assert max(finding.error for finding in verdict.populations) <= 1e-6
