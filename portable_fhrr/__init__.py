@@ -77,7 +77,7 @@ _HOMES = {
     "write_vectors": "io.vector_files",
     "write_vocabulary": "io.vector_files",
 }
-_SUBPACKAGES = ("conformance", "interop", "plots")
+_SUBPACKAGES = ("conformance", "interop", "learn", "plots")
 
 if TYPE_CHECKING:
     from .conformance import check

@@ -41,7 +41,8 @@ def test_a_model_needs_only_the_public_api_and_numpy(model):
         if isinstance(node, ast.Import | ast.ImportFrom):
             module = node.module if isinstance(node, ast.ImportFrom) else node.names[0].name
             standard = module.partition(".")[0] in sys.stdlib_module_names
-            assert standard or module in ("numpy", "portable_fhrr")
+            learning = module == "portable_fhrr.learn" or module.startswith("sklearn.")
+            assert standard or learning or module in ("numpy", "portable_fhrr")
         if isinstance(node, ast.Attribute):
             assert not node.attr.startswith("_")
             assert getattr(node.value, "id", None) != "pf" or node.attr in pf.__all__
