@@ -54,12 +54,19 @@ class Axons:
         return moved
 
     def spikes(self, cycles: int, period: float) -> Spikes:
-        indices, times = [np.empty(0, np.int64)], [np.empty(0)]
-        for (first, volley), (stop, _) in pairwise([*(self._log or ()), (cycles, self._silence)]):
+        spans = list(pairwise([*(self._log or ()), (cycles, self._silence)]))
+        # Counting first lets a long run's spikes be written once, into arrays of the right size.
+        count = sum((stop - first) * int((~np.isnan(v)).sum()) for (first, v), (stop, _) in spans)
+        spikes, start = Spikes(np.empty(count, np.int64), np.empty(count)), 0
+        for (first, volley), (stop, _) in spans:
             cells = np.flatnonzero(~np.isnan(volley))
-            indices.append(np.tile(cells, stop - first))
-            times.append(((np.arange(first, stop)[:, np.newaxis] + volley[cells]) * period).ravel())
-        spikes = Spikes(np.concatenate(indices), np.concatenate(times))
+            shape, end = (stop - first, len(cells)), start + (stop - first) * len(cells)
+            spikes.indices[start:end].reshape(shape)[:] = cells
+            times = spikes.times[start:end].reshape(shape)
+            np.add(np.arange(first, stop)[:, np.newaxis], volley[cells], out=times)
+            times *= period
+            start = end
+        spikes.times.flags.writeable = False  # which spares the result a copy
         if not self._noisy:
             return spikes
         within_run = (spikes.times >= 0) & (spikes.times < cycles * period)

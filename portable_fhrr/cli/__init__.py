@@ -14,7 +14,7 @@ from .._common.errors import FHRRError, FHRRWarning, unknown_name
 from .._common.launchers import task
 from ..io.model_source import model_names
 
-COMMANDS = ["run", "export", "decode", "info", "check", "conformance", "backends"]
+COMMANDS = ["run", "fit", "export", "decode", "info", "check", "conformance", "backends"]
 BAD_INPUT = 2
 INTERRUPTED = 130
 

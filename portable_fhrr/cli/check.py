@@ -32,7 +32,8 @@ def command(
 ) -> int:
     """Hold a model against the algebra, and name the first node that departs."""
     chosen = backends_of(backends, options)
-    network, values = common.network_of(model, settings), common.inputs_of(inputs, unit)
+    network = common.network_of(model, settings)
+    values = common.inputs_of(network, inputs, unit).values
     with progress_bar(f"Checking {model}") as progress:
         report = check(network, values, chosen, steps=steps, progress=progress)
     case = " ".join([model, *settings])

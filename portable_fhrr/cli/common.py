@@ -3,24 +3,20 @@
 from __future__ import annotations
 
 import json
-import re
 from collections.abc import Sequence
-from functools import partial
 from os.path import realpath
 from typing import Any
 
 import click
 
 from .._common.atomic import as_path
-from .._common.errors import FHRRError, InvalidValueError, brief, warn
+from .._common.errors import InvalidValueError, brief
 from .._common.launchers import rank_count, task
-from ..algebra.syntax import split_steps, words_in
-from ..algebra.vocabulary import Vocabulary
 from ..backend import Backend
 from ..backend.discovery import get_backend
 from ..graph.network import Network
-from ..graph.stimulus import Deferred
-from ..io.model_source import load_model
+from ..io.model_source import Model, open_model
+from .inputs import FILE, Inputs, read_inputs
 
 model_argument = click.argument("model")
 set_option = click.option(
@@ -36,7 +32,8 @@ input_option = click.option(
     multiple=True,
     metavar="NAME=VALUE",
     help="Words or expressions, with commas between steps and quotes around a label that needs "
-    "them; or a file of vectors, as FILE or FILE:ARRAY.",
+    "them, or - for silence; a file of vectors, as FILE or FILE:ARRAY; or for an input of plain "
+    "numbers, those or a table of them.",
 )
 unit_option = click.option(
     "--unit", metavar="UNIT", help="The unit of phases in input files, such as radians or degrees."
@@ -55,7 +52,7 @@ record_option = click.option(
     "--record",
     multiple=True,
     metavar="NAME",
-    help="A population whose spikes are kept beside the outputs', or `all`.",
+    help="A population whose spikes are kept beside the outputs', or `scores`, or `all`.",
 )
 plot_option = click.option(
     "--plot", metavar="FILE", help="Draw the result in a .png, .svg or .pdf file."
@@ -66,32 +63,38 @@ save_option = click.option(
     help="Write the spikes to a .csv, .nir or Neo .mat file, or the answers to *answers.csv.",
 )
 json_option = click.option("--json", "as_json", is_flag=True, help="Print JSON instead of tables.")
-
-#: A name with a suffix, and perhaps that of an array in the file.
-_FILE = re.compile(r"(?P<path>.*?\.[A-Za-z][A-Za-z0-9]+)(:.+)?")
+all_option = click.option(
+    "--all", "every_step", is_flag=True, help="Print every step of a long run, and no summary."
+)
 
 
 def network_of(model: str, settings: Sequence[str]) -> Network:
-    network = load_model(model, values_of("--set", settings))
+    return model_of(model, settings).network
+
+
+def model_of(model: str, settings: Sequence[str]) -> Model:
+    opened = open_model(model, values_of("--set", settings))
     if task.command and rank_count() > 1:
         from ..io.nir_file.to_nir import to_nir
 
         # One command may build another model on each rank, and then each has its own answers.
-        task.command += (to_nir(network)["metadata"]["checksum"],)
-    return network
+        task.command += (to_nir(opened.network)["metadata"]["checksum"],)
+    return opened
 
 
 def backend_of(name: str, options: Sequence[str]) -> Backend:
     return get_backend(name, **values_of("--option", options))
 
 
-def inputs_of(inputs: Sequence[str], unit: str | None) -> dict[str, Any]:
-    return {name: _input(text, unit) for name, text in _pairs("--input", inputs).items()}
+def inputs_of(
+    network: Network, inputs: Sequence[str], unit: str | None, label: str | None = None
+) -> Inputs:
+    return read_inputs(network, _pairs("--input", inputs), unit, label)
 
 
 def require_not_an_input(destination: str | None, inputs: Sequence[str]) -> None:
     for name, text in _pairs("--input", inputs).items():
-        paths = [text, file["path"]] if (file := _FILE.fullmatch(text)) else [text]
+        paths = [text, file["path"]] if (file := FILE.fullmatch(text)) else [text]
         if destination and realpath(as_path(destination)) in (realpath(as_path(p)) for p in paths):
             raise InvalidValueError(
                 f"{destination} holds the input {name!r}. Save to another file."
@@ -128,30 +131,3 @@ def _value(text: str) -> Any:
         return float(text)  # JSON has no ".05"
     except ValueError:
         return text
-
-
-def _input(text: str, unit: str | None) -> Any:
-    """The vectors in the file of this name. Where none can be read, it may be a label: node.js."""
-    file_error = None
-    if _FILE.fullmatch(text):
-        from ..io.vector_files import read_vectors
-
-        try:
-            return read_vectors(text, unit)
-        except FHRRError as error:
-            file_error = error
-    return Deferred(partial(_steps, text, file_error))
-
-
-def _steps(text: str, file_error: FHRRError | None, words: Vocabulary | None) -> str | list[str]:
-    known, steps = words or (), split_steps(text)
-    if text in known:
-        if len(steps) > 1 and all(step in known for step in steps):
-            warn(
-                f"--input: {brief(text)} was read as the one word of that name. "
-                "For a step each, put each label in quotes."
-            )
-        return text
-    if file_error and not (steps[-1] in known or words_in(steps[-1])):
-        raise file_error
-    return steps if len(steps) > 1 else text

@@ -55,7 +55,8 @@ def command(
                 f"-o is {output!r}. End it in .nir, or add --backend for a folder."
             )
         raise InvalidValueError(f"-o is {output!r}, but --backend writes a folder. Name one.")
-    network, values = common.network_of(model, settings), common.inputs_of(inputs, unit)
+    network = common.network_of(model, settings)
+    values = common.inputs_of(network, inputs, unit).values
     kind, advice = "nir", ""
     pace: dict[str, Any] = {}
     if backend is not None:

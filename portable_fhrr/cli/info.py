@@ -1,8 +1,12 @@
+import json
+from textwrap import shorten
 from typing import Any
 
 import click
 
-from .._common.errors import FHRRError
+from .._common.errors import FHRRError, brief
+from ..algebra.features import Features
+from ..algebra.space import Space
 from ..backend import Job
 from ..backend.programs import program_of
 from ..graph.inputs import resolve
@@ -37,8 +41,8 @@ def command(
 
     A pace that depends on the inputs is for those that are given, or else for the model's defaults.
     """
-    network = common.network_of(model, settings)
-    job = _job(network, common.inputs_of(inputs, unit), steps)
+    network, parameters = common.model_of(model, settings)
+    job = _job(network, common.inputs_of(network, inputs, unit).values, steps)
     program = program_of(network, common.backend_of(backend, options), job)
     populations = [_population(network, name) for name in network.populations]
     facts = {
@@ -50,11 +54,14 @@ def command(
         "neurons": network.neuron_count,
         "synapses": network.synapse_count,
     }
+    encoders = {name: _encoder(encoder) for name, encoder in network.encoders.items()}
     timing, lowered = program.timing, program.describe()
     cycles = {"settle": timing.settle, "read": timing.read, "lead": timing.lead}
     cycles["stride"] = timing.cycles_per_step
     if as_json:
         on_backend = {"backend": backend, "cycles": cycles, "lowered": lowered}
+        facts |= {"parameters": {name: _plain(v) for name, v in parameters.items()}}
+        facts |= {"encoders": encoders}
         show_json({**facts, "populations": populations, **on_backend})
         return
     rows = [[_text(value) for value in row.values()] for row in populations[:MAX_ROWS]]
@@ -62,6 +69,13 @@ def command(
     if len(populations) > MAX_ROWS:
         show(f"... and {len(populations) - MAX_ROWS:,} more, which --json lists.")
     _show_facts("The model", {**facts, "frequency": f"{network.frequency:g} Hz"})
+    for name, described in encoders.items():
+        _show_facts(
+            f"The input {name}, of plain numbers", {k: v for k, v in described.items() if v}
+        )
+    if parameters:
+        show("\nParameters, for --set")
+        show("\n".join(f"  {name}={_setting(value)}" for name, value in parameters.items()))
     pace = {"cycles to settle": timing.settle, "cycles a step": timing.cycles_per_step}
     _show_facts(f"On {backend}", {**pace, **lowered})
 
@@ -76,6 +90,25 @@ def _job(network: Network, values: dict[str, Any], steps: int | None) -> Job | N
             raise
         return None
     return Job(count, {name: stimulus.over(count) for name, stimulus in stimuli.items()}, record)
+
+
+def _encoder(encoder: Features | Space) -> dict[str, Any]:
+    if isinstance(encoder, Space):
+        return {"kind": "space", "axes": encoder.axes}
+    return {"kind": "features", "columns": encoder.names, "label": encoder.label}
+
+
+def _plain(value: object) -> object:
+    """A parameter's value as JSON has it, or else a short description."""
+    try:
+        return json.loads(json.dumps(value, allow_nan=False))
+    except (TypeError, ValueError):
+        return brief(value)
+
+
+def _setting(value: object) -> str:
+    plain = _plain(value)
+    return shorten(plain if isinstance(plain, str) else json.dumps(plain), 80, placeholder=" ...")
 
 
 def _population(network: Network, name: str) -> dict[str, Any]:

@@ -2,6 +2,7 @@ import click
 
 from ..results.running import run
 from . import common
+from .accuracy import truth_of
 from .answers import check_destinations, deliver, keys_option
 from .display import progress_bar
 
@@ -10,6 +11,11 @@ from .display import progress_bar
 @common.model_argument
 @click.option("--backend", default="reference", show_default=True, help="Where to run it.")
 @common.input_option
+@click.option(
+    "--label",
+    metavar="COLUMN",
+    help="The table's column of true labels, if it is not the one that the model was trained on.",
+)
 @common.unit_option
 @common.set_option
 @common.steps_option
@@ -18,11 +24,13 @@ from .display import progress_bar
 @common.save_option
 @keys_option
 @common.plot_option
+@common.all_option
 @common.json_option
 def command(
     model: str,
     backend: str,
     inputs: tuple[str, ...],
+    label: str | None,
     unit: str | None,
     settings: tuple[str, ...],
     steps: int | None,
@@ -31,15 +39,17 @@ def command(
     save: str | None,
     keys: str,
     plot: str | None,
+    every_step: bool,
     as_json: bool,
 ) -> None:
     """Run a model in spikes, and print its answers."""
     chosen = common.backend_of(backend, options)
     check_destinations(save, plot, keys)
-    network, values = common.network_of(model, settings), common.inputs_of(inputs, unit)
+    network = common.network_of(model, settings)
+    given = common.inputs_of(network, inputs, unit, label)
+    truth, kept = truth_of(network, given), common.record_of(record)
     common.require_not_an_input(save, inputs)
     with progress_bar(f"Running on {backend}") as progress:
-        result = run(
-            network, values, chosen, steps=steps, record=common.record_of(record), progress=progress
-        )
-    deliver(result, as_json, save, plot, keys)
+        result = run(network, given.values, chosen, steps=steps, record=kept, progress=progress)
+    missing = {name: table.missing for name, table in given.tables.items()}
+    deliver(result, as_json, save, plot, keys, every_step, truth, missing)

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Callable, Iterator, KeysView, Sequence, ValuesView
+from collections.abc import Iterator, KeysView, Sequence, ValuesView
 from dataclasses import dataclass
 from itertools import islice
 from typing import Any, TypeAlias
@@ -43,13 +43,6 @@ class Stimulus(ReadOnlyArrays):
         return self.labels[step if self.steps else 0] if self.labels else None
 
 
-@dataclass(frozen=True)
-class Deferred:
-    """An input's value that can be read only once the network's words are known."""
-
-    read: Callable[[Vocabulary | None], object]
-
-
 def vector_of(value: object, what: str, size: int | None, words: Vocabulary | None) -> Complex:
     """One vector, from an array, a label or an expression."""
     vector = _vector(value, what, size, words)
@@ -59,8 +52,6 @@ def vector_of(value: object, what: str, size: int | None, words: Vocabulary | No
 
 def stimulus_of(value: object, what: str, size: int, words: Vocabulary | None) -> Stimulus:
     """From an array, a label, an expression, or a sequence of these, in which None is silence."""
-    if isinstance(value, Deferred):
-        value = value.read(words)
     if isinstance(value, Stimulus):
         require_dimensions(value.vectors.shape[-1], size, what)
         return value
@@ -149,15 +140,14 @@ def _from_steps(
 ) -> Stimulus:
     limits.STEPS.check(len(steps), what)
     limits.VALUES.check(len(steps) * size, what)
-    silence = np.zeros(size, complex)
-    rows = [
-        silence if step is None else _vector(step, f"{what} in step {k}", size, words)
-        for k, step in enumerate(steps, 1)
-    ]
+    rows = np.zeros((len(steps), size), complex)
+    for k, step in enumerate(steps):
+        if step is not None:
+            rows[k] = _vector(step, f"{what} in step {k + 1}", size, words)
     _warn_of_missing_labels(steps, what, words)
     texts = (SILENCE if step is None else name_of(step) for step in steps)
     labels = tuple(_label(text, words) for text in texts if text is not None)
-    return Stimulus(np.array(rows), labels if len(labels) == len(steps) else None)
+    return Stimulus(rows, labels if len(labels) == len(steps) else None)
 
 
 def _from_array(value: object, shape: tuple[int, ...], what: str, size: int) -> Stimulus:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import inspect
 import os
 import runpy
 import sys
@@ -9,7 +10,7 @@ import traceback
 from collections.abc import Callable, Mapping
 from contextlib import redirect_stdout
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 from .._common import plugins
 from .._common.atomic import as_path
@@ -17,6 +18,12 @@ from .._common.errors import FHRRError, FileError, InvalidValueError, UnknownNam
 from .._common.plugins import require_parameters
 from ..graph.network import Network
 from ..graph.validation import require_complete
+
+
+class Model(NamedTuple):
+    network: Network
+    #: Every parameter of `build`, with the value that it had. A saved network has none.
+    parameters: dict[str, Any]
 
 
 def model_names() -> list[str]:
@@ -28,6 +35,10 @@ def get_model(name: str) -> Callable[..., Any]:
 
 
 def load_model(model: str, parameters: Mapping[str, Any]) -> Network:
+    return open_model(model, parameters).network
+
+
+def open_model(model: str, parameters: Mapping[str, Any]) -> Model:
     path = as_path(model)
     if path.suffix.lower() == ".nir":
         from .nir_file import load
@@ -37,7 +48,7 @@ def load_model(model: str, parameters: Mapping[str, Any]) -> Network:
                 f"{model} is a saved network, so {next(iter(parameters))!r} cannot be set. "
                 "Export the model again with that parameter."
             )
-        return load(path)
+        return Model(load(path), {})
     if path.suffix.lower() == ".py":
         return _from_script(path, parameters)
     try:
@@ -50,16 +61,18 @@ def load_model(model: str, parameters: Mapping[str, Any]) -> Network:
     return _built(build, model, parameters)
 
 
-def _built(build: Callable[..., Any], model: str, parameters: Mapping[str, Any]) -> Network:
+def _built(build: Callable[..., Any], model: str, parameters: Mapping[str, Any]) -> Model:
     require_parameters(build, parameters, f"parameter of {model}")
     network = build(**parameters)
     if not isinstance(network, Network):
         raise InvalidValueError(f"build returned {brief(network)}. It must return a pf.Network.")
     require_complete(network)
-    return network
+    declared = inspect.signature(build).parameters.values()
+    defaults = {each.name: each.default for each in declared if each.default is not each.empty}
+    return Model(network, defaults | dict(parameters))
 
 
-def _from_script(path: Path, parameters: Mapping[str, Any]) -> Network:
+def _from_script(path: Path, parameters: Mapping[str, Any]) -> Model:
     if not path.is_file():
         raise FileError(f"There is no file {path}. Check the path.")
     sys.path.insert(0, str(path.resolve().parent))  # as Python does, for the script's neighbours

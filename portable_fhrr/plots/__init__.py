@@ -5,6 +5,7 @@ screen or changes matplotlib's backend.
 """
 
 from .comparison import compare
+from .confusion import confusion_matrix
 from .diagrams import diagram
 from .overviews import check_plot_path, overview, save_plot
 from .positions import similarity_map
@@ -14,6 +15,7 @@ from .words import similarity_bars
 __all__ = [
     "check_plot_path",
     "compare",
+    "confusion_matrix",
     "diagram",
     "overview",
     "raster",

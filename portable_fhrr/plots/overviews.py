@@ -15,7 +15,7 @@ from ..results.result import Answers, Result
 from . import canvas
 from .positions import MAX_CURVES, draw_together, similarity_map
 from .rasters import raster
-from .words import similarity_bars
+from .words import panel_height, similarity_bars
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -28,7 +28,7 @@ def overview(result: Answers) -> Figure:
     """The raster, and under it up to six panels: for each output, the plot that suits it."""
     groups = _panels(require_answers(result))
     shown = groups[:_PANELS]
-    heights = [4.2 if isinstance(d, Space) and d.axes == 2 else 2.5 for d, _ in shown]
+    heights = [_height(result, decoder, names[0]) for decoder, names in shown]
     if isinstance(result, Result):
         heights.insert(0, 4.0)
     if not heights:
@@ -53,6 +53,12 @@ def overview(result: Answers) -> Figure:
     return figure
 
 
+def _height(result: Answers, decoder: Vocabulary | Space, name: str) -> float:
+    if isinstance(decoder, Space):
+        return 4.2 if decoder.axes == 2 else 2.5
+    return panel_height(result, name)
+
+
 def _panels(result: Answers) -> list[tuple[Vocabulary | Space, list[str]]]:
     """The decoded outputs. Over many steps, those on the same line share a panel."""
     panels: list[tuple[Vocabulary | Space, list[str]]] = []
@@ -74,8 +80,12 @@ def check_plot_path(path: str | os.PathLike[str]) -> None:
 
 def save_plot(result: Answers, path: str | os.PathLike[str]) -> None:
     """Write the overview as PNG, SVG or PDF, whole or not at all."""
+    check_plot_path(path)
+    save_figure(overview(result), path)
+
+
+def save_figure(figure: Figure, path: str | os.PathLike[str]) -> None:
     kind = _format_of(path)
-    figure = overview(result)
     with replacing(path) as draft, canvas.styled():
         figure.savefig(draft, format=kind, dpi=130)
 

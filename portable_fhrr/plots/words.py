@@ -2,13 +2,14 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Iterable
 from typing import TYPE_CHECKING
 
 import numpy as np
 
 from .. import algebra, neurons
-from .._common.arrays import Floats
+from .._common.arrays import Floats, Ints
 from ..algebra.vocabulary import Vocabulary
 from ..io.result_files.contents import require_answers
 from ..results.result import Answers
@@ -20,7 +21,11 @@ if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
 #: More than these cannot be told apart on a page.
-_QUERIES, _BARS, _MAP_ROWS = 12, 48, 20
+_QUERIES, _BARS, _MAP_ROWS = 12, 48, 100
+#: A map shows this many words even if they are never the answer.
+_MIN_MAP_ROWS = 20
+#: In inches, measured on the default font: a bold letter, and a line of the map's labels.
+_LETTER, _LINE = 0.095, 0.125
 
 
 def similarity_bars(
@@ -38,7 +43,7 @@ def similarity_bars(
     name = canvas.chosen_output(require_answers(result), name, Vocabulary)
     words, chosen = result._decoder(name, Vocabulary), canvas.chosen_steps(result, steps)
     scores = algebra.scores(result[name][chosen], words.vectors)
-    with canvas.drawing(ax, canvas.WIDTH, 3.0) as axes:
+    with canvas.drawing(ax, canvas.WIDTH, max(3.0, _height(scores))) as axes:
         if len(chosen) > _QUERIES:
             count = _draw_map(axes, list(words), scores, chosen)
         else:
@@ -48,6 +53,22 @@ def similarity_bars(
         )
         lettering.set_title(axes, f"{canvas.short(name, 40)}: similarity to {among}")
         return lettering.finished(axes)
+
+
+def panel_height(result: Answers, name: str) -> float:
+    """In inches, what an output's words need to be legible."""
+    return _height(algebra.scores(result[name], result._decoder(name, Vocabulary).vectors))
+
+
+def _height(scores: Floats) -> float:
+    return max(2.5, 0.8 + _LINE * len(_map_rows(scores))) if len(scores) > _QUERIES else 2.5
+
+
+def _map_rows(scores: Floats) -> Ints:
+    """The words that are most often the answer, and then those that come nearest."""
+    wins = np.bincount(scores[scores.any(axis=1)].argmax(axis=1), minlength=scores.shape[1])
+    count = min(max(int(np.count_nonzero(wins)), _MIN_MAP_ROWS), _MAP_ROWS)
+    return np.sort(np.lexsort((-scores.max(axis=0), -wins))[:count])
 
 
 def _draw_bars(
@@ -77,7 +98,8 @@ def _draw_bars(
         place, height = places[group][wins[group]][0], heights[group].max()
         ax.text(place, max(height, 0) + 0.03, f"{height:.2f}", ha="center", color=ACCENT)
     labels = lettering.shortened([names[k] for k in nearest.ravel()], 16)
-    upright = max(map(len, labels)) * (count + 1) * len(steps) > 125
+    slot = ax.bbox.width / ax.figure.dpi / ((count + 1) * len(steps))
+    upright = (max(map(len, labels)) + 0.5) * _LETTER > slot and max(map(len, labels)) > 1
     ax.set_xticks(places.ravel(), labels, rotation=90 * upright, **lettering.VERBATIM)
     for label, win in zip(ax.get_xticklabels(), (wins & ~silent[:, None]).ravel(), strict=True):
         if win:
@@ -104,7 +126,7 @@ def _before_cleanup(result: Answers, name: str, words: Vocabulary) -> Floats | N
 
 
 def _draw_map(ax: Axes, names: list[str], scores: Floats, steps: list[int]) -> int:
-    rows = np.sort(np.argsort(-scores.max(axis=0), kind="stable")[:_MAP_ROWS])
+    rows = _map_rows(scores)
     extent = (0.5, len(steps) + 0.5, len(rows) - 0.5, -0.5)
     image = ax.imshow(
         scores[:, rows].T,
@@ -116,7 +138,9 @@ def _draw_map(ax: Axes, names: list[str], scores: Floats, steps: list[int]) -> i
         extent=extent,
     )
     labels = lettering.shortened([names[k] for k in rows], 18)
-    ax.set_yticks(range(len(rows)), labels, size=8, **lettering.VERBATIM)
+    # A caller's axes may be too low for every label. The layout will add about a third to ours.
+    every = math.ceil(len(rows) * _LINE / (1.4 * ax.bbox.height / ax.figure.dpi))
+    ax.set_yticks(range(0, len(rows), every), labels[::every], size=8, **lettering.VERBATIM)
     canvas.label_steps(ax, steps)
     canvas.colour_bar(ax, image, "similarity")
     return len(rows)

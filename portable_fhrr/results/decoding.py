@@ -1,11 +1,16 @@
 """From spikes to vectors. Every backend's answer is read here, and only here."""
 
+from collections.abc import Iterator
+
 import numpy as np
 
-from .._common.arrays import Complex
+from .._common.arrays import Complex, Ints
 from ..algebra.phases import phasors_at
 from ..backend import Spikes, Timing
 from ..graph import Population
+
+#: Spikes are read this many at a time, which keeps the working arrays to about 10 MB.
+_CHUNK = 2**17
 
 
 def decode(
@@ -17,18 +22,22 @@ def decode(
     read, so one that is lost or stray changes nothing. A cell with no spike there is silent.
     """
     size, (latency, cycles) = population.size, timing.window(population.name)
-    step, age = timing.locate(spikes.times, period, latency)
-    read = (age < cycles) & (step >= 0) & (step < steps)
-    slots, phasors = (
-        step[read] * size + spikes.indices[read],
-        phasors_at(spikes.times[read], period),
-    )
+
+    def chunks() -> Iterator[tuple[Ints, Complex]]:
+        for start in range(0, len(spikes.times), _CHUNK):
+            indices, times = (array[start : start + _CHUNK] for array in spikes)
+            step, age = timing.locate(times, period, latency)
+            read = (age < cycles) & (step >= 0) & (step < steps)
+            yield step[read] * size + indices[read], phasors_at(times[read], period)
+
+    kept = list(chunks()) if len(spikes.times) <= _CHUNK else None
     total = np.zeros(steps * size, complex)
-    np.add.at(total, slots, phasors)
-    agreement = (phasors * total[slots].conj()).real
-    best = np.full(steps * size, -np.inf)
-    np.maximum.at(best, slots, agreement)
-    chosen = agreement == best[slots]
-    vectors = np.zeros(steps * size, complex)
-    vectors[slots[chosen]] = phasors[chosen]
+    for slots, phasors in kept or chunks():
+        np.add.at(total, slots, phasors)
+    best, vectors = np.full(steps * size, -np.inf), np.zeros(steps * size, complex)
+    for slots, phasors in kept or chunks():
+        agreement = (phasors * total[slots].conj()).real
+        np.maximum.at(best, slots, agreement)
+        chosen = agreement == best[slots]
+        vectors[slots[chosen]] = phasors[chosen]
     return vectors.reshape(steps, size)

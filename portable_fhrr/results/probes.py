@@ -6,6 +6,10 @@ from .._common import limits
 from .._common.arrays import to_numpy
 from .._common.errors import InvalidValueError, brief, unknown_name
 from ..graph.network import Network
+from .scoring import cleanups_behind
+
+#: In `record`: the inputs of the outputs' clean-ups, unless a population has this name.
+SCORES = "scores"
 
 
 def to_record(network: Network, record: str | Iterable[str] | None, steps: int) -> tuple[str, ...]:
@@ -24,6 +28,9 @@ def to_record(network: Network, record: str | Iterable[str] | None, steps: int) 
             raise InvalidValueError(f'record holds {brief(name)}. Give "all", or a list of names.')
         if name in recordable:
             wanted.add(name)
+        elif name == SCORES:
+            taps = (output.tap.population for output in network.outputs.values())
+            wanted.update(c.source.pre for tap in taps for c in cleanups_behind(network, tap))
         elif name not in network.outputs:
             raise unknown_name("population to record", name, known)
     names = tuple(name for name in known if name in wanted)

@@ -19,6 +19,7 @@ from ..graph.elements import Tap
 from ..graph.network import Network, Output
 from ..graph.stimulus import Stimulus
 from . import decoding
+from .scoring import cleanups_behind
 
 Decoder = TypeVar("Decoder", Vocabulary, Space)
 
@@ -60,8 +61,7 @@ class Answers(Mapping[str, Complex]):
             self._network = copy.copy(vars(self).pop("network"))
 
     def __getitem__(self, name: str) -> Complex:
-        tap = self._output(name).tap
-        return tap.read(self._population(tap.population)).copy()
+        return self._read(name).copy()
 
     def __iter__(self) -> Iterator[str]:
         return iter(self._outputs)
@@ -71,7 +71,7 @@ class Answers(Mapping[str, Complex]):
 
     def symbols(self, name: str) -> list[str | None]:
         """The nearest word in each step, or None where the output is silent."""
-        words, vectors = self._decoder(name, Vocabulary), self[name]
+        words, vectors = self._decoder(name, Vocabulary), self._read(name)
         names, nearest = list(words), algebra.scores(vectors, words.vectors).argmax(axis=1)
         return [names[k] if row.any() else None for k, row in zip(nearest, vectors, strict=True)]
 
@@ -88,11 +88,30 @@ class Answers(Mapping[str, Complex]):
             points = np.nan_to_num(self.positions(name))
             return algebra.similarity(self[name], decoder.encode(points))
         words = self._decoder(name, Vocabulary)
-        return np.asarray(algebra.scores(self[name], words.vectors).max(axis=1))
+        return np.asarray(algebra.scores(self._read(name), words.vectors).max(axis=1))
+
+    def scores(self, name: str) -> Floats:
+        """The similarity of a clean-up's input to each of its words, of shape (steps, words).
+
+        That input must have been recorded, which `record="scores"` asks for.
+        """
+        cleanups = cleanups_behind(self._network, self._output(name).tap.population)
+        if len(cleanups) != 1:
+            raise InvalidValueError(
+                f"{name!r} is the answer of {len(cleanups) or 'no'} clean-ups on words, and scores "
+                "are those of one. Make a clean-up an output of its own, or use pf.similarity."
+            )
+        source = cleanups[0].source
+        if source.pre not in self.recorded:
+            raise InvalidValueError(
+                f"The scores of {name!r} come from its clean-up's input, which was not recorded. "
+                f'Run with record={source.pre!r}, or record="scores" for those of every output.'
+            )
+        return algebra.scores(source.transmit(self._population(source.pre)), cleanups[0].words)
 
     def silent(self, name: str) -> Ints:
         """In each step, the number of elements that are silent."""
-        return np.asarray(np.count_nonzero(self[name] == 0, axis=1))
+        return np.asarray(np.count_nonzero(self._read(name) == 0, axis=1))
 
     def __eq__(self, other: object) -> bool:
         if not isinstance(other, Answers):
@@ -103,6 +122,15 @@ class Answers(Mapping[str, Complex]):
         outputs = "; ".join(f"{name}: {self._preview(name)}" for name in self)
         steps = f"{self.steps} step{'s' * (self.steps != 1)}"
         return f"<{type(self).__name__} of {steps} on {self.backend}; {outputs}>"
+
+    def _read(self, name: str) -> Complex:
+        """The vectors themselves, which must not be handed out."""
+        tap = self._output(name).tap
+        return tap.read(self._population(tap.population))
+
+    def _has_scores(self, name: str) -> bool:
+        cleanups = cleanups_behind(self._network, self._output(name).tap.population)
+        return len(cleanups) == 1 and cleanups[0].source.pre in self.recorded
 
     def _preview(self, name: str, limit: int = 8) -> str:
         decoder = self._outputs[name].decode
@@ -182,7 +210,7 @@ class Result(Answers):
         cells, times = self._recording.spikes[tap.population]
         indices = cells if tap.index is None else np.argsort(tap.index)[cells]
         order = np.lexsort((indices, times))
-        return Spikes(indices[order], times[order])
+        return Spikes(indices[order].astype(np.int64), times[order])
 
     def to_neo(self) -> Any:
         """The spikes as Neo objects, on which Elephant works."""

@@ -9,6 +9,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from .._common import limits
+from .._common.arrays import Ints
 from .._common.errors import InvalidValueError, SimulationError, brief, warn
 from ..backend import Backend, Job, Program, Recording, Spikes
 from ..backend.discovery import as_backend, require_ready
@@ -33,7 +34,7 @@ def run(
     """Simulate the network in spikes, with all steps in one simulation.
 
     Each input is an array, an expression, or a sequence of either with one value for each step.
-    The outputs are always recorded; `record` adds named populations, or "all".
+    The outputs are always recorded; `record` adds named populations, "scores" or "all".
     `progress` is called from time to time with the fraction that is done.
     """
     return warn_of_faults(prepare(network, inputs, backend, steps, record).run(progress))
@@ -92,6 +93,10 @@ def prepare(
     return Prepared(network, stimuli, chosen, program, job)
 
 
+def _within(indices: Ints, size: int) -> bool:
+    return bool(indices.min(initial=0) >= 0 and indices.max(initial=0) < size)
+
+
 def checked(recording: Recording, network: Network, names: Iterable[str], origin: str) -> Recording:
     """The recording of these populations, unless it could not have come from them."""
     spikes = {}
@@ -101,11 +106,14 @@ def checked(recording: Recording, network: Network, names: Iterable[str], origin
         indices, times = (np.asarray(array) for array in recording.spikes[name])
         size = network.populations[name].size
         paired = indices.ndim == 1 and indices.shape == times.shape
-        if not paired or not (np.isfinite(times) & (indices >= 0) & (indices < size)).all():
+        if not paired or not (np.isfinite(times).all() and _within(indices, size)):
             raise SimulationError(
                 f"{origin} gave a recording of {name!r} that cannot be read: it must pair cells "
                 f"from 0 to {size - 1} with finite times. Run it again."
             )
-        # These are copies, since a backend may fill the same buffers in its next run.
-        spikes[name] = Spikes(indices.astype(np.int64), times.astype(np.float64))
+        # A backend may fill the same buffers in its next run, unless it has made them read-only.
+        shared = times.flags.writeable or not times.flags.owndata
+        # A long run's spikes are most of its memory, so an index takes no more than it needs.
+        narrow = np.int16 if size < 2**15 else np.int32
+        spikes[name] = Spikes(indices.astype(narrow), times.astype(np.float64, copy=shared))
     return Recording(spikes, tuple(recording.faults))

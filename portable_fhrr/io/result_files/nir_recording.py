@@ -45,4 +45,8 @@ def _by_graph_key(result: Result) -> Iterator[tuple[str, Spikes, int]]:
     populations = result.network.populations
     for name, (cells, times) in result._recording.spikes.items():
         order = np.lexsort((cells, times))
-        yield node_key(name), Spikes(cells[order], times[order]), populations[name].size
+        yield (
+            node_key(name),
+            Spikes(cells[order].astype(np.int64), times[order]),
+            populations[name].size,
+        )

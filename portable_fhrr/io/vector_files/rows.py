@@ -58,16 +58,24 @@ def read_lines(path: Path) -> list[str]:
 def split_rows(text: Sequence[str], path: Path) -> tuple[list[Row], str]:
     """The rows that hold anything, and the separator."""
     lines = ["" if _is_comment(line) else line for line in text]
-    if declared := re.fullmatch(r'"?sep=([^\w"])"?[,;\t]*', lines[0], re.IGNORECASE):
+    if declared := declared_separator(lines[0]):
         lines[0] = ""
     try:
-        separator = declared[1] if declared else _separator(lines, path)
+        separator = declared or _separator(lines, path)
         CSV_CELLS.check(sum(line.count(separator) + 1 for line in lines if line), str(path))
-        return _split(lines, separator), separator
+        return split_at(lines, separator), separator
     except csv.Error as error:
-        raise FileError(
-            f"{path} cannot be read as CSV: {error}. Check that its quotes are closed."
-        ) from error
+        raise unreadable(path, error) from error
+
+
+def declared_separator(line: str) -> str | None:
+    """That of a first line such as `sep=;`, which Excel reads."""
+    declared = re.fullmatch(r'"?sep=([^\w"])"?[,;\t]*', line, re.IGNORECASE)
+    return declared[1] if declared else None
+
+
+def unreadable(path: Path, error: csv.Error) -> FileError:
+    return FileError(f"{path} cannot be read as CSV: {error}. Check that its quotes are closed.")
 
 
 def _decoded(data: bytes, path: Path) -> str:
@@ -93,7 +101,7 @@ def _is_comment(line: str) -> bool:
     return start.startswith("#") and not is_heading and not is_missing(first_cell)
 
 
-def _split(lines: Sequence[str], separator: str) -> list[Row]:
+def split_at(lines: Sequence[str], separator: str) -> list[Row]:
     reader = csv.reader((f"{line}\n" for line in lines), delimiter=separator, skipinitialspace=True)
     rows = (Row(reader.line_num, [tidy(cell) for cell in cells], cells) for cells in reader)
     return [row for row in rows if any(row.cells)]
@@ -116,7 +124,7 @@ def _separator(lines: Sequence[str], path: Path) -> str:
     # A mark that is absent reads each line as one cell.
     best.sort(key=lambda mark: not any(mark in line for line in sample))
     if best[0] == "," and digits[","] and splits[","] != splits[best[-1]]:
-        names = _split([line for line in lines if line][:1], ",")
+        names = split_at([line for line in lines if line][:1], ",")
         if not (names and sum(bool(c) and not is_number(c) for c in names[0].cells) == 2):
             raise FileError(
                 f"{path}: a line such as {brief(sample[-1])} may be one number with a decimal "
@@ -127,6 +135,6 @@ def _separator(lines: Sequence[str], path: Path) -> str:
 
 def _numbers(sample: Sequence[str], mark: str) -> list[list[str]]:
     """The numbers in each line, if it is split at this mark."""
-    rows = [[c for c in row.cells if is_number(c)] for s in sample for row in _split([s], mark)]
+    rows = [[c for c in row.cells if is_number(c)] for s in sample for row in split_at([s], mark)]
     # Spaces also separate the words of a title, such as "Run 2".
     return [row for row in rows if len(row) > (mark == " ")]

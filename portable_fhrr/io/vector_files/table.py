@@ -4,7 +4,7 @@ A row or a column is passed over only where it cannot be data. Anything doubtful
 """
 
 import re
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from pathlib import Path
 from typing import NamedTuple
 
@@ -63,16 +63,7 @@ def _values(
             fault = _fault(cell, len(columns))
             raise FileError(f"{path}, line {line}, column {column}: {fault}")
         numbers.append(cell)
-    if commas := [number for number in numbers if "," in number]:
-        line, column, cell = next(place for place in places() if "," in place[2])
-        where = f"{path}, line {line}, column {column}: the comma in {brief(cell)}"
-        if point := next((number for number in numbers if "." in number), None):
-            raise FileError(
-                f"{where} cannot be a decimal mark, since {brief(point)} has a point. "
-                "Use one decimal mark throughout, and no thousands separator."
-            )
-        if separator != ";" and all(map(_THOUSANDS.fullmatch, commas)):
-            raise FileError(f"{where} may mark decimals or thousands. Use a decimal point.")
+    require_one_decimal_mark(numbers, places, separator, path)
     values = np.fromiter(map(value_of, numbers), complex, len(numbers)).reshape(len(body), -1)
     imaginary = sum(map(is_imaginary, numbers))
     phases = int(np.count_nonzero((values.imag == 0) & ~np.isin(values, (0, 1, -1))))
@@ -83,6 +74,25 @@ def _values(
             "real numbers. Write complex values throughout, or phases throughout."
         )
     return values if imaginary else values.real
+
+
+def require_one_decimal_mark(
+    numbers: Sequence[str],
+    places: Callable[[], Iterator[tuple[int, int, str]]],
+    separator: str,
+    path: Path,
+) -> None:
+    """`places` gives the line, the column and the text of each cell."""
+    if commas := [number for number in numbers if "," in number]:
+        line, column, cell = next(place for place in places() if "," in place[2])
+        where = f"{path}, line {line}, column {column}: the comma in {brief(cell)}"
+        if point := next((number for number in numbers if "." in number), None):
+            raise FileError(
+                f"{where} cannot be a decimal mark, since {brief(point)} has a point. "
+                "Use one decimal mark throughout, and no thousands separator."
+            )
+        if separator != ";" and all(map(_THOUSANDS.fullmatch, commas)):
+            raise FileError(f"{where} may mark decimals or thousands. Use a decimal point.")
 
 
 def _fault(cell: str, width: int) -> str:
