@@ -93,7 +93,7 @@ class Schedule:
 def schedule(network: Network) -> Schedule:
     # The first cycle of a step in which each population's spikes are right.
     ready: dict[str, int] = {}
-    races = {}
+    races: dict[str, Race] = {}
     for name, population in network.populations.items():
         match population.neuron:
             case neurons.Source() | neurons.Clock():

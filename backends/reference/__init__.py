@@ -7,8 +7,7 @@ from typing import Any
 import numpy as np
 
 from portable_fhrr.backend import Backend, Job, Program, Recording, Seed, Status
-from portable_fhrr.graph import Network
-from portable_fhrr.graph.look_ups import with_look_ups_wired
+from portable_fhrr.graph import Network, with_look_ups_wired
 
 from ..paper_cells import timetable
 from .engine import simulate

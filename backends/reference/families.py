@@ -88,7 +88,7 @@ class AccumulatorCells(StatefulCells):
     def _advanced(self, times: Iterable[Floats]) -> Complex:
         spike, reset = times
         kept = np.where(np.isnan(reset), self._memory, 0)
-        return kept + np.stack([phasors_of(spike), ~np.isnan(spike)])
+        return np.asarray(kept + np.stack([phasors_of(spike), ~np.isnan(spike)]))
 
     def _fired(self, memory: Complex) -> Floats:
         oscillation, kicks = memory

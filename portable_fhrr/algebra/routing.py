@@ -12,7 +12,15 @@ from .._common.arrays import Complex
 from .._common.errors import InvalidValueError
 from . import operations
 from .sums import Sum
-from .vectors import SILENT_BELOW, as_numbers, as_vector, as_vectors, flattened, warn_of_column
+from .vectors import (
+    SILENT_BELOW,
+    as_numbers,
+    as_vector,
+    as_vectors,
+    flattened,
+    is_column,
+    warn_of_column,
+)
 from .verbs import S, is_collection_of_vectors
 
 if TYPE_CHECKING:
@@ -40,7 +48,8 @@ def concatenate(*xs: Operand) -> Any:
         arrays = {what: as_vectors(x, what) for what, x in named.items()}
         limits.DIMENSIONS.check(sum(a.shape[-1] for a in arrays.values()), "concatenate")
         _require_same_steps(arrays)
-        if any(array.ndim == 1 for array in arrays.values()):
+        others = [array.ndim for array in arrays.values() if not is_column(array)]
+        if set(others) == {1}:  # no other operand shows that there are steps
             for what, array in arrays.items():
                 warn_of_column(array, what)
         return operations.concatenate(list(arrays.values()))

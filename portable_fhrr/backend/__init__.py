@@ -26,6 +26,7 @@ from ..algebra.operations import phase_of_sum
 from ..algebra.phases import TIE as WRAP_TOLERANCE
 from ..algebra.phases import fractions_of, phasors_of
 from ..algebra.phases import wrap as wrap_fractions
+from ..neurons.tolerance import Coarseness
 from .child_processes import child_environment, write_environment
 from .contract import Backend, Job, Program, Recording, Spikes, Status
 from .lowerings import Lowerings
@@ -35,6 +36,7 @@ from .timing import Timing, Window
 __all__ = [  # noqa: RUF022
     # The contract
     "Backend",
+    "Coarseness",
     "Job",
     "Lowerings",
     "Program",

@@ -5,12 +5,12 @@ from __future__ import annotations
 import math
 import warnings
 from collections.abc import Callable, Iterable, Mapping
-from dataclasses import replace
+from dataclasses import asdict, replace
 from typing import TYPE_CHECKING, Any
 
 from .._common import scalars
 from .._common.errors import FHRRError, FHRRWarning, InvalidValueError, brief, unknown_name
-from ..backend import Backend
+from ..backend import Backend, Coarseness
 from ..backend.discovery import as_backend, backend_names, require_ready
 from ..backend.programs import in_known_types
 from ..graph.network import Network
@@ -135,11 +135,18 @@ def _declared(backend: Backend) -> dict[str, Any]:
     try:
         resolution = getattr(backend, "resolution", None)
         margin = getattr(backend, "margin", None)
-        return {
+        facts = {
             "resolution": scalars.real_number(resolution, "Its resolution", 1e-9, math.pi / 4),
             "margin": scalars.real_number(margin, "Its margin", 0, 0.2),
             "versions": dict(backend.status().versions),
         }
+        if backend.coarseness is None:
+            return facts
+        if not isinstance(backend.coarseness, Coarseness):
+            raise InvalidValueError(
+                f"Its coarseness is {brief(backend.coarseness)}. Give a Coarseness, or None."
+            )
+        return facts | {"coarseness": asdict(backend.coarseness)}
     except InvalidValueError as error:
         raise FHRRError(f"The backend cannot be judged. {error}") from None
 

@@ -11,6 +11,7 @@ from enum import StrEnum
 from importlib import metadata
 from typing import Any, Self
 
+from ..backend import Coarseness
 from .units import error_over_allowance, shown_resolution
 
 
@@ -197,13 +198,16 @@ def shown_error(report: Report, verdict: Verdict) -> str:
 
 
 def tolerance_rows(report: Report, backends: Iterable[str]) -> list[list[str]]:
-    """Two rows of a table, for what these backends declare: their resolution and their margin."""
-    resolutions, margins = ["resolution"], ["margin"]
+    """Rows of a table for what these backends declare. That of coarse sums is there if needed."""
+    resolutions, margins, sums = ["resolution"], ["margin"], []
     for name in backends:
         resolution, margin = (report.backends[name][key] for key in ("resolution", "margin"))
         resolutions.append("-" if resolution is None else shown_resolution(resolution))
         margins.append("-" if margin is None else f"{margin:.3g}")
-    return [resolutions, margins]
+        coarseness = report.backends[name].get("coarseness")
+        sums.append(str(Coarseness(**coarseness)) if coarseness else None)
+    accumulators = ["accumulator", *(text or "-" for text in sums)]
+    return [resolutions, margins, *[accumulators] * any(sums)]
 
 
 def tally(verdicts: Iterable[Verdict]) -> str:

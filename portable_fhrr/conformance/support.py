@@ -9,7 +9,7 @@ import json
 import math
 from collections import defaultdict
 from collections.abc import Iterable, Sequence
-from dataclasses import fields
+from dataclasses import asdict, fields
 from pathlib import Path
 from typing import Any
 
@@ -18,6 +18,7 @@ import click
 from .. import neurons
 from .._common.atomic import replacing
 from .._common.errors import FHRRError, FileError
+from ..backend import Coarseness
 from .report import (
     Comparison,
     Finding,
@@ -46,13 +47,15 @@ def merged(paths: Iterable[Path]) -> Report:
         try:
             report = json.loads(path.read_text(encoding="utf-8"))
             for name, facts in report["backends"].items():
-                for key in ("resolution", "margin"):
-                    if backends.get(name, facts)[key] != facts[key]:
+                for key in ("resolution", "margin", "coarseness"):
+                    if backends.get(name, facts).get(key) != facts.get(key):
                         raise FileError(
                             f"{path} ran {name} at another {key} than an earlier report. "
                             "Give reports with the same options for each backend."
                         )
                 backends[name] = {key: facts[key] for key in ("resolution", "margin", "versions")}
+                if "coarseness" in facts:
+                    backends[name]["coarseness"] = asdict(Coarseness(**facts["coarseness"]))
             verdicts |= {(v["case"], v["backend"]): _verdict(v) for v in report["verdicts"]}
         except (OSError, ValueError, LookupError, TypeError, AttributeError) as error:
             raise FileError(

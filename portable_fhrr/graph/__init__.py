@@ -2,6 +2,7 @@
 
 from .cleanups import Cleanup
 from .elements import PhaseWeights, Population, Projection, Selection, routed
+from .look_ups import with_look_ups_wired
 from .network import Network
 from .passes.balancing import balance_paths
 from .passes.dataflow import Dataflow, FlowNode
@@ -26,4 +27,5 @@ __all__ = [
     "fuse_linear_nodes",
     "merge_duplicates",
     "routed",
+    "with_look_ups_wired",
 ]

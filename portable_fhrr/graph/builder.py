@@ -124,7 +124,7 @@ class Builder:
         if isinstance(a, Gathered) and len(a.sources) == 1 and not a.repeats:
             whole = Tap(a.sources[0])
             if len(matrix) * self.size(whole) <= limits.VALUES.maximum:
-                a, matrix = whole, _widened(matrix, a.cells, self.size(whole))
+                return self.transform(whole, _widened(matrix, a.cells, self.size(whole)))
         a = self.tap(a)
         name = self._name("transform")
         self.network._require_room(name, 1, len(matrix), matrix.size)

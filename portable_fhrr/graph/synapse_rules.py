@@ -106,8 +106,10 @@ def require_selections(
         if not (
             isinstance(projection, Selection)
             and projection.weight.shape == projection.delay.shape == ()
-            and (projection.weight, projection.delay) == (1, 0)
-            and (projection.index.shape, projection.index.dtype) == ((elements,), np.int64)
+            and projection.weight == 1
+            and projection.delay == 0
+            and projection.index.shape == (elements,)
+            and projection.index.dtype == np.int64
             and -1 <= projection.index.min() <= projection.index.max() < pre_size
         ):
             raise MalformedError(

@@ -17,7 +17,7 @@ from .tolerance import Estimate
 
 @dataclass(frozen=True, eq=False)
 class LookUp(Decision):
-    """A clean-up on `keys` whose winner plays its row of `values`. It has a cell for each column."""
+    """A clean-up on `keys` whose winner plays its row of `values`, with a cell a column."""
 
     kind = "look-up"
     ports = ("input",)

@@ -38,7 +38,7 @@ class Coarseness:
             object.__setattr__(self, name, count)
 
     def __str__(self) -> str:
-        return f"{self.units} counts a member, {self.phases} phases"
+        return f"{self.units} units, {self.phases} phases"
 
 
 @dataclass(frozen=True, eq=False)
