@@ -14,7 +14,7 @@ from typing import ClassVar, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from portable_fhrr.backend import Complex, Ints, Job, Limit, Timing
+from portable_fhrr.backend import Complex, Ints, Job, Limit, Recording, Timing
 
 #: The shortest delay. NEST and Brian2 take a tick to cross a cell, and one more for a synapse.
 HOP = 2
@@ -182,6 +182,19 @@ class Netlist:
 
     def duration(self, job: Job) -> int:
         return self.timing.length(job.steps) * self.ticks_per_cycle
+
+    def faults(self, recording: Recording, steps: int, period: float) -> tuple[str, ...]:
+        """A fault for each recorded node that fired outside its window, or twice within it."""
+        found = []
+        for node, (cells, times) in recording.spikes.items():
+            latency, cycles = self.timing.window(node)
+            step, age = self.timing.locate(times, period, latency)
+            inside = (age < cycles) & (step >= 0) & (step < steps)
+            if strays := len(cells) - len(np.unique((cells * steps + step)[inside])):
+                found.append(
+                    f"{node!r} fired outside its window, or twice within it (spikes: {strays:,})"
+                )
+        return tuple(found)
 
     def source_spikes(self, job: Job) -> dict[str, tuple[Ints, Ints]]:
         """The cells and ticks of each source's spikes, sorted by cell and then by tick."""

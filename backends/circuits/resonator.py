@@ -14,10 +14,10 @@ import numpy as np
 
 from portable_fhrr.graph import Projection
 
-from .circuit import Circuit, Volley
+from .circuit import PIPELINED, Circuit, Volley
 from .logic import all_of, box, window
 from .netlist import HOP, Role
-from .sine import LOCKING, TAPS, TAU_M, Drawing, SineCells, sine_taps, unbiased_lead
+from .sine import TAPS, TAU_M, Drawing, SineCells, sine_taps, unbiased_lead
 from .volleys import relayed, wrap
 from .wiring import Group
 
@@ -29,7 +29,7 @@ def bundle(circuit: Circuit, size: int, inputs: Sequence[tuple[Projection, Volle
     """The phase of the sum that the projections bring from their volleys."""
     cycle, projections = circuit.cycle, [projection for projection, _ in inputs]
     circuit.require_room(sum(each.synapse_count(size) for each in projections) * (TAPS + 2))
-    cells = SineCells.of(circuit.node, cycle, size, projections)
+    cells = SineCells.of(cycle, size, projections)
     sine = circuit.add(cells.population(circuit.node))
 
     soonest = max(volley.start for _, volley in inputs) + HOP
@@ -60,9 +60,12 @@ def bundle(circuit: Circuit, size: int, inputs: Sequence[tuple[Projection, Volle
         for (held, target), (gain, first, _) in zip(pathways, drawings, strict=True):
             turned = gain * np.exp(2j * np.pi * extra / cycle)
             circuit.connect(held, target, *sine_taps(cells.membrane, turned, first))
-    start = max(first_taps, default=soonest) + cycle + round(LOCKING * cycle) + HOP
-    circuit.occupy(start - HOP + cycle - min(first_taps, default=soonest))
-    return _pick(circuit, sine, start)
+    # From the first tap, the current takes this long to be steady, and the read-out takes a cycle.
+    first_tap = min(first_taps, default=soonest)
+    rising = max(first_taps, default=soonest) + cycle - first_tap
+    settling = rising + cells.locking(room=(PIPELINED - 1) * cycle - rising)
+    circuit.occupy(settling + cycle)
+    return _pick(circuit, sine, first_tap + settling + HOP)
 
 
 def _usual_amplitude(cells: SineCells, member: Projection, members: Sequence[Projection]) -> float:
@@ -70,7 +73,7 @@ def _usual_amplitude(cells: SineCells, member: Projection, members: Sequence[Pro
     if any(each.weight.ndim for each in members):
         return cells.amplitude
     lighter = [each.weight / cells.largest[0] for each in members if each.weight <= member.weight]
-    return float(cells.scale[0] * np.linalg.norm(lighter)) or cells.amplitude
+    return float(cells.scale[0] * np.linalg.norm(lighter))
 
 
 def _hold(circuit: Circuit, volley: Volley, begin: int) -> Group:

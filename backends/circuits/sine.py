@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from portable_fhrr.backend import Complex, Floats, Ints, UnsupportedError
+from portable_fhrr.backend import Complex, Floats, Ints
 from portable_fhrr.graph import Projection
 
 from .fixed_point import MAX_QUANTA
@@ -22,6 +22,9 @@ TAPS = 34
 TAU_M = 1 / 7
 #: Cycles from a steady current to a steady spike.
 LOCKING = 1.35
+#: The same where the reset is shallow: ripple may then fire the cell as it recovers from a spike of
+#: the transient, which puts off the next one. That is where weights differ by UNEQUAL or more.
+SLOW_LOCKING, UNEQUAL = 2.0, 10
 #: Relative to the root sum of squares of a cell's weights: above what a sum that cancels leaves.
 THRESHOLD = 0.001
 #: The lightest member alone is at least this many thresholds, which keeps its lag under 0.2 tick.
@@ -40,6 +43,8 @@ USUAL_AMPLITUDE = 400
 LEAST_AMPLITUDE = 96
 #: In ticks: the mean lag that harmonics give to random sums (measured at 64 and 100 ticks).
 RESIDUAL_LAG = -0.01
+#: In ticks: a sum so faint that it takes longer to reach the threshold counts as lost.
+MOST_LAG = 2
 #: Random sums on which a bundle's lead is tuned. Its bias is then known to 0.002 tick.
 TUNING_SUMS = 20_000
 #: In ticks: the most that harmonics ask for.
@@ -56,11 +61,12 @@ class SineCells:
     largest: Floats  # each cell's largest weight ...
     scale: Floats  # ... and its quanta
     amplitude: float
+    light: float  # the lightest member that the levels allow for
     threshold: float
     reset: float
 
     @classmethod
-    def of(cls, node: str, cycle: int, size: int, projections: Sequence[Projection]) -> SineCells:
+    def of(cls, cycle: int, size: int, projections: Sequence[Projection]) -> SineCells:
         """The levels follow the lightest member, so that it counts when the others are silent."""
         membrane = Membrane(cycle, TAU_M * cycle)
         wiring = [projection.synapses(size) for projection in projections]
@@ -77,24 +83,15 @@ class SineCells:
         fan_in = np.bincount(posts, minlength=1).max()
         amplitude = float(max(fitting, USUAL_AMPLITUDE * math.sqrt(fan_in)))
 
-        lightest = np.min([_lightest_member(each, size) for each in projections], axis=0)
-        with np.errstate(over="ignore"):  # a cell without members
-            quanta = lightest / largest / norms * amplitude
-        cell = int(quanta.argmin())
-        light, heavy = float(quanta[cell]), float(total[cell] * amplitude)
-        if light < LEAST_AMPLITUDE:
-            raise UnsupportedError(
-                f"The weights of {node!r} add up to {heavy / max(light, 1e-300):,.4g} times its "
-                f"light member's, but stock circuits hold a ratio of "
-                f"{math.floor(heavy / LEAST_AMPLITUDE):,}: that member would be lost when the "
-                "heavy ones are silent. Bring the weights closer, bundle in two stages, or use "
-                "the backend reference or neuron."
-            )
+        # A member that is too light to hold sets no level. A job that depends on it is refused.
+        least = LEAST_AMPLITUDE / amplitude * norms * largest
+        lightest = np.min([_lightest_member(each, least) for each in projections], axis=0)
+        light = float(np.min(np.minimum(lightest, largest) / largest / norms) * amplitude)
         # As low as a bundle of two light members would have it, if rounded tails allow.
         lowest = max(THRESHOLD * math.sqrt(2) * light, TAIL_NOISE * math.sqrt(fan_in))
         threshold = min(THRESHOLD * amplitude, light / HEADROOM, lowest)
         reset = -min(RESET * amplitude, LIGHT_RESET * light)
-        return cls(membrane, largest, amplitude / norms, amplitude, threshold, reset)
+        return cls(membrane, largest, amplitude / norms, amplitude, light, threshold, reset)
 
     @property
     def guard(self) -> int:
@@ -103,6 +100,12 @@ class SineCells:
     @property
     def refractory(self) -> int:
         return self.membrane.cycle // 2 + self.guard
+
+    def locking(self, room: int) -> int:
+        """Ticks from a steady current to a steady spike. A slow cell takes up to `room`."""
+        cycle = self.membrane.cycle
+        slow = self.guard and self.scale.min() >= UNEQUAL * self.light
+        return max(round(LOCKING * cycle), min(round(SLOW_LOCKING * cycle), room) if slow else 0)
 
     def population(self, node: str) -> Cells:
         taus = self.membrane.tau_m, self.membrane.tau_syn
@@ -113,27 +116,43 @@ class SineCells:
     def quanta(self, weight: Floats, cell: Ints) -> Floats:
         return weight / self.largest[cell] * self.scale[cell]
 
+    @property
+    def faintest(self) -> Floats:
+        """The least sum that each cell resolves, in the unit of its weights."""
+        return self._lag / MOST_LAG / self.scale * self.largest
+
     def lead(self, amplitude: float) -> float:
         """The ticks by which a sine of this amplitude must lead, to fire at the nearest tick.
 
         Half a tick does the rounding, and the rest is the time from 0 to the threshold. Any more
         is a bias, which a loop adds up.
         """
-        cycle = self.membrane.cycle
-        # What is left at the next crossing of the reset, and of the half wave that was cut off.
-        left = math.exp(-(cycle - self.refractory) / self.membrane.tau_m)
-        late = (self.threshold - self.reset * left) / amplitude
-        early = left * math.sin(2 * np.pi * self.guard / cycle)
-        return 0.5 + (late - early) * cycle / (2 * np.pi) + RESIDUAL_LAG
+        per_radian = self.membrane.cycle / (2 * np.pi)
+        early = self._left * math.sin(self.guard / per_radian) * per_radian
+        return 0.5 + self._lag / max(amplitude, self.light) - early + RESIDUAL_LAG
+
+    @property
+    def _left(self) -> float:
+        """What is left at the next crossing of the reset, and of the half wave that was cut off."""
+        return math.exp(-(self.membrane.cycle - self.refractory) / self.membrane.tau_m)
+
+    @property
+    def _lag(self) -> float:
+        """The ticks from 0 to the threshold, times the amplitude of the sine."""
+        return (self.threshold - self.reset * self._left) * self.membrane.cycle / (2 * np.pi)
 
 
-def _lightest_member(projection: Projection, size: int) -> Floats:
-    """For each cell. A matrix counts by its row's lower median: dense rows have entries near 0."""
+def _lightest_member(projection: Projection, least: Floats) -> Floats:
+    """For each cell, of those that weigh `least` or more.
+
+    A matrix counts by its row's lower median, since dense rows have entries near 0.
+    """
     weight = projection.weight
     if not weight.ndim:
-        return np.full(size, float(weight) or np.inf)
-    rows = np.sort(np.where(weight > 0, weight, np.inf), axis=1)
-    return np.asarray(rows[np.arange(size), ((weight > 0).sum(axis=1) - 1).clip(min=0) // 2])
+        return np.where(weight >= least, weight, np.inf)
+    held = weight >= least[:, None]
+    rows = np.sort(np.where(held, weight, np.inf), axis=1)
+    return np.asarray(rows[np.arange(len(rows)), (held.sum(axis=1) - 1).clip(min=0) // 2])
 
 
 def sine_taps(membrane: Membrane, gain: Complex, start: Ints) -> tuple[Floats, Ints]:

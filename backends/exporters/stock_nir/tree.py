@@ -12,8 +12,10 @@ from portable_fhrr.backend import Floats, Ints, Job, UnsupportedError
 from portable_fhrr.graph import Network
 
 from ...circuits.netlist import SOURCE_SPIKES, Synapses
+from ...circuits.weak_sums import check_sums
 from .cuba import START, CubaCells, CubaCircuit
 from .steady.lowering import lower
+from .steady.resonator import faintest
 
 #: A NIR graph or a node, as the dictionary that `nir` reads and writes.
 Tree = dict[str, Any]
@@ -52,6 +54,7 @@ class TreeBuilder:
         self.owners: dict[str, str] = {}
 
     def tree(self) -> Tree:
+        check_sums(self.network, self.job, self.netlist.ticks_per_cycle, faintest)
         circuit = CubaCircuit(self.netlist)
         self._add_inputs(circuit)
         for name, cells in circuit.cells.items():

@@ -1,7 +1,7 @@
 """A quick stand-in for SpiNNaker's integer arithmetic, to test that the netlists survive it.
 
-It is our own model, and shares `core_decay` and `tau_request` with the circuits, so it cannot find
-a fault in those two. tests/backends/spinnaker runs the circuits on sPyNNaker's own binaries.
+It is our own model, and shares a core's constants with the SpiNNaker backend, so it cannot find a
+fault in those. tests/backends/spinnaker runs the circuits on sPyNNaker's own binaries.
 """
 
 from collections import defaultdict
@@ -11,41 +11,33 @@ import pytest
 
 import portable_fhrr as pf
 from portable_fhrr.backend import Program, Recording, Spikes
-from portable_fhrr_backends.circuits.fixed_point import RATE_UNITS, core_decay, tau_request
 from portable_fhrr_backends.circuits.lowering import lower
 from portable_fhrr_backends.circuits.netlist import Cells
+from portable_fhrr_backends.circuits.weak_sums import check_sums
 from portable_fhrr_backends.pynn.program import StockBackend
-
-
-def fixed(value):
-    return round(value * 2**15)
-
-
-def core_constants(cells):
-    """Synaptic decay and gain, leak, threshold, reset, refractory period and weight quantum."""
-    if not isinstance(cells, Cells):
-        return [0, 0, 0, 1, 0, 0, 0]
-    tau, gain = tau_request(cells.tau_syn) if cells.tau_syn > 16 else (cells.tau_syn, 1)
-    decay = core_decay(int(RATE_UNITS / tau))
-    scale = (fixed(tau) * (2**32 - 1 - decay) >> 15) % 2**32
-    leak = core_decay(int(RATE_UNITS / cells.tau_m)) >> 17
-    threshold = fixed(cells.v_thresh * (gain if cells.memoryless else 1))
-    return [decay, scale, leak, threshold, fixed(cells.v_reset), cells.refractory,
-            fixed(cells.quantum)]  # fmt: skip
+from portable_fhrr_backends.spinnaker.arithmetic import INERT, core_constants
 
 
 class IntegerProgram(Program):
-    def __init__(self, network, steps_per_cycle):
-        self.netlist = lower(network, steps_per_cycle)
-        self.timing = self.netlist.timing
-        self.tick = network.period / steps_per_cycle
+    """`lost` maps a netlist to the population, cell and tick of each spike that reaches nothing."""
+
+    def __init__(self, network, steps_per_cycle, lost):
+        self.network, self.netlist = network, lower(network, steps_per_cycle)
+        self.timing, self.lost = self.netlist.timing, lost
+
+    def for_job(self, job):
+        check_sums(self.network, job, self.netlist.ticks_per_cycle)
+        return self
 
     def run(self, job):
         netlist = self.netlist
         sizes = [population.size for population in netlist.populations.values()]
         first = dict(zip(netlist.populations, np.cumsum([0, *sizes]), strict=False))
         count = sum(sizes)
-        table = [core_constants(population) for population in netlist.populations.values()]
+        table = [
+            core_constants(each) if isinstance(each, Cells) else INERT
+            for each in netlist.populations.values()
+        ]
         decay, scale, leak, threshold, reset, refractory, quantum = np.repeat(table, sizes, 0).T
 
         columns = [np.zeros((4, 0), np.int64)]
@@ -63,6 +55,10 @@ class IntegerProgram(Program):
         for name, (cells, ticks) in netlist.source_spikes(job).items():
             for cell, tick in zip(cells + first[name], ticks, strict=True):
                 forced[tick].append(cell)
+
+        lost = defaultdict(list)
+        for name, cell, tick in self.lost(netlist):
+            lost[tick].append(first[name] + cell)
 
         current, v, timer = np.zeros((2, count), np.int64), reset.copy(), np.zeros(count, np.int64)
         log = []
@@ -83,6 +79,8 @@ class IntegerProgram(Program):
             v[fired], timer[fired] = reset[fired], refractory[fired]
             fired = np.r_[fired, np.array(forced.pop(tick, []), np.int64)]
             log.append(fired)
+            if tick in lost:
+                fired = np.setdiff1d(fired, lost[tick])
             lengths = rows[fired + 1] - rows[fired]
             sent = np.arange(lengths.sum())
             sent += np.repeat(rows[fired] - lengths.cumsum() + lengths, lengths)
@@ -90,20 +88,25 @@ class IntegerProgram(Program):
             np.add.at(ring.reshape(-1), slots, quanta[sent])
 
         cells = np.concatenate(log)
-        times = np.repeat(np.arange(len(log)), [len(fired) for fired in log]) * self.tick
+        times = np.repeat(np.arange(len(log)), [len(fired) for fired in log])
+        times = times * self.network.period / netlist.ticks_per_cycle
         spikes = {}
         for node in job.record:
             name = netlist.carriers[node]
             own = (cells >= first[name]) & (cells < first[name] + netlist.populations[name].size)
             spikes[node] = Spikes(cells[own] - first[name], times[own])
-        return Recording(spikes)
+        return Recording(spikes, netlist.faults(Recording(spikes), job.steps, self.network.period))
 
 
 class IntegerArithmetic(StockBackend):
     name = "integer-arithmetic"
 
+    def __init__(self, steps_per_cycle=100, lost=lambda netlist: ()):
+        super().__init__(steps_per_cycle)
+        self.lost = lost
+
     def lower(self, network):
-        return IntegerProgram(network, self.steps_per_cycle)
+        return IntegerProgram(network, self.steps_per_cycle, self.lost)
 
 
 @pytest.fixture
@@ -126,23 +129,13 @@ def simulator(request):
 
 
 @pytest.fixture
-def steady_run():
-    """Runs a network, and checks that no population has a stray, doubled or dithering spike."""
+def clean_run():
+    """Runs a network, and checks that every spike of every node is an element of a vector."""
 
     def run(network, inputs, backend, **options):
         result = pf.run(network, inputs, backend, record="all", **options)
-        timing, cycle = result.timing, backend.steps_per_cycle
         for name in result.recorded:
-            cells, times = result.spikes(name)
-            ticks = np.rint(times / result.period * cycle).astype(int) - timing.lead * cycle
-            assert (ticks >= 0).all(), f"{name} fires before the first step"
-            step, answer = ticks // (timing.cycles_per_step * cycle), result[name]
-            phasors = np.exp(2j * np.pi * ticks / cycle)
-            np.testing.assert_allclose(phasors, answer[step, cells], atol=1e-6, err_msg=name)
-            read = ticks // cycle % timing.cycles_per_step >= timing.settle
-            counts = np.zeros(answer.shape, int)
-            np.add.at(counts, (step[read], cells[read]), 1)
-            np.testing.assert_array_equal(counts, timing.read * (answer != 0), err_msg=name)
+            assert len(result.spikes(name).times) == np.count_nonzero(result[name]), name
         return result
 
     return run

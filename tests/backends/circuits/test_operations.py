@@ -6,7 +6,28 @@ import pytest
 import portable_fhrr as pf
 from portable_fhrr_backends.circuits.lowering import CYCLE_LENGTHS
 
-EXPONENTS = [0, 0.5, -0.65, 1, 1.85, 3, -2.9, -3, 3.3, 4, -4, 5.5, 7, -15.3, 16, 31.5, -32]
+EXPONENTS = [
+    0,
+    0.5,
+    -0.65,
+    1,
+    1.85,
+    1.995,
+    -2,
+    3,
+    -2.9,
+    -3,
+    3.3,
+    4,
+    -4,
+    5.5,
+    7,
+    -15.3,
+    16,
+    31.5,
+    32,
+    -32,
+]
 
 
 def on_grid(ticks, cycle):
@@ -28,7 +49,7 @@ def check_sum(got, total, scale, cycle):
     return worst
 
 
-def check_pairs(steady_run, backend, a, b):
+def check_pairs(clean_run, backend, a, b):
     cycle = backend.steps_per_cycle
     net = pf.Network(a.shape[1])
     x, y = net.input("a"), net.input("b")
@@ -36,7 +57,7 @@ def check_pairs(steady_run, backend, a, b):
     net.output("unbound", x / y)
     net.output("sum", x + y)
     net.output("difference", x - y)
-    result = steady_run(net, {"a": a, "b": b}, backend)
+    result = clean_run(net, {"a": a, "b": b}, backend)
     np.testing.assert_allclose(result["bound"], a * b, atol=1e-6)
     np.testing.assert_allclose(result["unbound"], a * b.conj(), atol=1e-6)
     check_sum(result["sum"], a + b, 2, cycle)
@@ -44,38 +65,39 @@ def check_pairs(steady_run, backend, a, b):
 
 
 @pytest.mark.parametrize("cycle", CYCLE_LENGTHS)
-def test_awkward_and_silent_pairs(simulator, steady_run, cycle):
+def test_awkward_and_silent_pairs(simulator, clean_run, cycle):
     half = cycle // 2
     values = np.r_[on_grid([0, 1, 7, 8, 9, half // 2, half - 1, half, half + 1, -1], cycle), 0]
     pairs = np.stack(np.meshgrid(values, values)).reshape(2, -1)
     rng = np.random.default_rng(0)
     a, b = np.stack([rng.permutation(pairs, axis=1) for _ in range(3)], axis=1)
-    check_pairs(steady_run, simulator(cycle), a, b)
+    check_pairs(clean_run, simulator(cycle), a, b)
 
 
 @pytest.mark.full
 @pytest.mark.parametrize("cycle", CYCLE_LENGTHS)
-def test_every_pair_of_phases(simulator, steady_run, cycle):
+def test_every_pair_of_phases(simulator, clean_run, cycle):
     order = np.random.default_rng(0).permutation(cycle**2).reshape(16, -1)
     a, b = on_grid(np.divmod(order, cycle), cycle)
-    check_pairs(steady_run, simulator(cycle), a, b)
+    check_pairs(clean_run, simulator(cycle), a, b)
 
 
 @pytest.mark.parametrize("cycle", CYCLE_LENGTHS)
-def test_powers_of_every_phase(simulator, steady_run, cycle):
+def test_powers_of_every_phase(simulator, clean_run, cycle):
     base = np.r_[on_grid(np.arange(cycle), cycle), 0]
     net = pf.Network(len(base))
     x = net.input("x")
     for exponent in EXPONENTS:
         net.output(str(exponent), x**exponent)
-    result = steady_run(net, {"x": base}, simulator(cycle))
+    result = clean_run(net, {"x": base}, simulator(cycle))
+    assert result.timing.cycles_per_step <= 4
     for exponent in EXPONENTS:
         worst = abs(errors(result[str(exponent)][0], pf.power(base, exponent), cycle)).max()
-        assert worst < (1.5 if abs(exponent) <= 3 else 1), exponent
+        assert worst < 1, exponent
 
 
 @pytest.mark.parametrize("cycle", CYCLE_LENGTHS)
-def test_wide_and_weighted_bundles(simulator, steady_run, cycle):
+def test_wide_and_weighted_bundles(simulator, clean_run, cycle):
     rng = np.random.default_rng(1)
     values = on_grid(rng.integers(cycle, size=(12, 4, 200)), cycle)
     values[rng.random(values.shape) < 0.1] = 0
@@ -93,14 +115,14 @@ def test_wide_and_weighted_bundles(simulator, steady_run, cycle):
     inputs = [net.input(f"x{k}") for k in range(12)]
     for name, row in weights.items():
         net.output(name, pf.bundle(*inputs[: len(row)], weights=row))
-    result = steady_run(net, {f"x{k}": value for k, value in enumerate(values)}, simulator(cycle))
+    result = clean_run(net, {f"x{k}": value for k, value in enumerate(values)}, simulator(cycle))
     for name, row in weights.items():
         shares = np.array(row) / np.abs(row).sum()
         check_sum(result[name], np.tensordot(shares, values[: len(row)], 1), 1, cycle)
 
 
 @pytest.mark.parametrize("cycle", CYCLE_LENGTHS)
-def test_transforms(simulator, steady_run, cycle):
+def test_transforms(simulator, clean_run, cycle):
     rng = np.random.default_rng(2)
     size = 128
     random = rng.normal(size=(24, size)) + 1j * rng.normal(size=(24, size))
@@ -111,12 +133,12 @@ def test_transforms(simulator, steady_run, cycle):
     values[1], values[2], values[3] = 1, 0, np.exp(-1j * np.angle(random[0]))
     net = pf.Network(size)
     net.output("y", pf.transform(net.input("x"), matrix))
-    result = steady_run(net, {"x": values}, simulator(cycle))
+    result = clean_run(net, {"x": values}, simulator(cycle))
     norms = np.linalg.norm(matrix, axis=1).clip(min=1e-30)
     check_sum(result["y"], result["x"] @ matrix.T / norms, 1, cycle)
 
 
-def test_a_chain_twelve_deep_is_exact(simulator, steady_run):
+def test_a_chain_twelve_deep_is_exact(simulator, clean_run):
     rng = np.random.default_rng(3)
     net = pf.Network(16)
     signal = net.input("x")
@@ -124,13 +146,13 @@ def test_a_chain_twelve_deep_is_exact(simulator, steady_run):
         signal = pf.permute(signal / word if depth % 2 else signal * word)
     net.output("y", signal)
     inputs = {"x": on_grid(rng.integers(100, size=(2, 16)), 100)}
-    result = steady_run(net, inputs, simulator(100))
+    result = clean_run(net, inputs, simulator(100))
     np.testing.assert_allclose(result["y"], pf.evaluate(net, inputs)["y"], atol=1e-6)
-    assert result.timing.settle <= 12 * 2.5
+    assert result.timing.cycles_per_step <= 4
 
 
 @pytest.mark.parametrize("cycle", CYCLE_LENGTHS)
-def test_a_state_takes_its_update_or_keeps_its_value(simulator, steady_run, cycle):
+def test_a_state_takes_its_update_or_keeps_its_value(simulator, clean_run, cycle):
     values = np.r_[on_grid([0, 1, 2, cycle // 2, -2, -1], cycle), 0]
     initial, first = np.stack(np.meshgrid(values, values)).reshape(2, -1)
     net = pf.Network(len(initial))
@@ -139,19 +161,19 @@ def test_a_state_takes_its_update_or_keeps_its_value(simulator, steady_run, cycl
     net.update(later, pf.permute(held))
     net.output("y", later)
     inputs = {"x": [first, np.zeros_like(first), initial, first, first]}
-    result = steady_run(net, inputs, simulator(cycle))
+    result = clean_run(net, inputs, simulator(cycle))
     wanted = pf.evaluate(net, inputs, record="all")
     for name in ("held", "later"):
         np.testing.assert_allclose(result[name], wanted[name], atol=1e-6)
 
 
 @pytest.mark.parametrize("steps", [40, pytest.param(200, marks=pytest.mark.full)])
-def test_a_loop_neither_drifts_nor_overflows_in_integers(integer_arithmetic, steady_run, steps):
+def test_a_loop_neither_drifts_nor_overflows_in_integers(integer_arithmetic, clean_run, steps):
     rng = np.random.default_rng(4)
     net = pf.Network(32)
     position = net.state("position", np.ones(32))
     net.update(position, position * net.input("move"))
     net.output("y", position)
     inputs = {"move": on_grid(rng.integers(100, size=(steps, 32)), 100)}
-    result = steady_run(net, inputs, integer_arithmetic())
+    result = clean_run(net, inputs, integer_arithmetic())
     np.testing.assert_allclose(result["y"], pf.evaluate(net, inputs)["y"], atol=1e-6)

@@ -256,6 +256,14 @@ def test_a_type_without_a_circuit_is_exported_as_its_decomposition(exported, mon
     np.testing.assert_allclose(answers(exported(net, {"x": x}))["y"], [x**2], atol=4 * np.pi / 100)
 
 
+def test_a_heavy_silent_member_is_refused(exported):
+    net, x = pf.Network(4), on_grid([0, 10, 50, 77])
+    net.output("y", net.input("x") + 1000 * net.input("heavy"))
+    with pytest.raises(pf.FHRRError, match=r"'bundle#1'.*1,000 times.*ratio of 7\d.*closer"):
+        exported(net, {"x": x, "heavy": 0 * x})
+    assert exported(net, {"x": x, "heavy": x}).exists()
+
+
 def test_load_says_what_such_a_file_is(every_phase):
     with pytest.raises(pf.FHRRError, match=r"is a stock circuit.*without --stock"):
         pf.load(every_phase[0])

@@ -11,12 +11,13 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from portable_fhrr.backend import Floats
 from portable_fhrr.graph import Projection
 
 from ....circuits.fixed_point import MAX_QUANTA
 from ....circuits.logic import box, window
 from ....circuits.netlist import HOP, Cells, Role
-from ....circuits.sine import LOCKING, RESET, TAPS, TAU_M, THRESHOLD
+from ....circuits.sine import LOCKING, MOST_LAG, RESET, TAPS, TAU_M, THRESHOLD
 from ....circuits.waveforms import LEAKY_QUANTUM, Membrane
 from .circuit import SteadyCircuit, Train, hold
 
@@ -24,6 +25,13 @@ from .circuit import SteadyCircuit, Train, hold
 ROUNDING_LEAD = 0.54
 #: Quanta for an input of average weight, below which rounding would outgrow the harmonics.
 LEAST_AMPLITUDE = 512
+
+
+def faintest(cycle: int, size: int, members: Sequence[Projection]) -> Floats:
+    """The least sum that each cell resolves. Its levels are shares of all its weights."""
+    squares = [np.square(each.weight).sum(axis=1 if each.weight.ndim else None) for each in members]
+    rise = THRESHOLD + RESET * math.exp(-0.5 / TAU_M)
+    return np.asarray(np.sqrt(sum(squares, np.zeros(size))) * rise * cycle / (2 * np.pi) / MOST_LAG)
 
 
 def resonate(
