@@ -1,4 +1,4 @@
-"""Prints the ratios of docs/performance.md. Needs the extras `neuron`, `nest` and `brian2`."""
+"""Prints the ratios of docs/measurements.md. Needs the extras `neuron`, `nest` and `brian2`."""
 
 import subprocess
 import sys

@@ -19,7 +19,7 @@ import portable_fhrr as pf
 from portable_fhrr.backend.discovery import backend_names
 
 ROOT = Path(__file__).parents[1]
-PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").rglob("*.md"))]
 BLOCK = re.compile(r"(?:<!-- (needs|not run|file): (.*?) -->\n+)?```(\w*)\n((?:.*\n)*?)```")
 RUNNABLE = ("python", "sh")
 
@@ -86,5 +86,5 @@ def test_the_links_lead_somewhere(page):
 
 def test_the_readme_lists_every_page_and_the_manual_every_public_name():
     readme, manual = PAGES[0].read_text(), "".join(page.read_text() for page in PAGES[1:])
-    assert [page.name for page in PAGES[1:] if f"(docs/{page.name})" not in readme] == []
+    assert [page.name for page in PAGES[1:] if f"({page.relative_to(ROOT)})" not in readme] == []
     assert [name for name in pf.__all__ if not re.search(rf"(pf\.|`){name}\b", manual)] == []

@@ -12,7 +12,7 @@ from ..io import exported_folders, exporters, nir_file
 from . import common
 from .display import show, show_json
 
-#: A backend for a board leaves this in its folder. docs/spinnaker.md gives its keys.
+#: A backend for a board leaves this in its folder. docs/backends/spinnaker.md gives its keys.
 PACE_FILE = "pace.json"
 
 

@@ -13,7 +13,7 @@ from portable_fhrr import backend
 from portable_fhrr.conformance import cases
 from portable_fhrr_backends import process
 
-GUIDE = (Path(__file__).parents[2] / "docs" / "writing-a-backend.md").read_text()
+GUIDE = (Path(__file__).parents[2] / "docs/extending/writing-a-backend.md").read_text()
 
 
 def blocks(language):

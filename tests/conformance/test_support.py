@@ -130,7 +130,7 @@ def reference_column(markdown):
 
 
 def test_the_table_in_the_docs_says_what_the_reference_backend_does(table):
-    page = (Path(__file__).parents[2] / "docs" / "conformance.md").read_text()
+    page = (Path(__file__).parents[2] / "docs/backends/conformance.md").read_text()
     stated = reference_column(page.partition(START)[2].partition(END)[0])
     report = run_suite("reference", cases(full=True, extensions=True))
     real = reference_column(table(report).output)

@@ -1,4 +1,4 @@
-"""The figures of docs/bundle-order.md, on smaller samples."""
+"""The figures of docs/modelling/bundle-order.md, on smaller samples."""
 
 import runpy
 from pathlib import Path

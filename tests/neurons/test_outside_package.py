@@ -10,7 +10,7 @@ from pathlib import Path
 
 import pytest
 
-PAGE = (Path(__file__).parents[2] / "docs" / "adding-a-type.md").read_text()
+PAGE = (Path(__file__).parents[2] / "docs/extending/adding-a-type.md").read_text()
 CUBES = ["A*A*A", "B*B*B", "B*B*B"]
 
 pytestmark = pytest.mark.needs("pip", "setuptools")

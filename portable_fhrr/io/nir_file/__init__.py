@@ -1,4 +1,4 @@
-"""Networks in NIR files. The format is described in docs/file-format.md."""
+"""Networks in NIR files. The format is described in docs/files/networks.md."""
 
 from __future__ import annotations
 
