@@ -29,7 +29,7 @@ from portable_fhrr.backend import (
     rank_count,
     write_environment,
 )
-from portable_fhrr.graph import Network
+from portable_fhrr.graph import Network, with_look_ups_wired
 
 from ..paper_cells import timetable
 from ..process import (
@@ -86,7 +86,7 @@ class NeuronBackend(Backend):
         return Status(problem, mechanisms.remedy(missing), status.versions)
 
     def lower(self, network: Network) -> Program:
-        return _Program(network, self._mpi)
+        return _Program(with_look_ups_wired(network), self._mpi)
 
 
 def cache_folder() -> Path:

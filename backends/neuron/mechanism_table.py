@@ -61,6 +61,15 @@ def _power(neuron: neurons.PhaseMultiplication, site: Site) -> Parameters:
     return {"exponent": neuron.exponent}
 
 
+def _phase_transform(neuron: neurons.PhaseTransform, site: Site) -> Parameters:
+    matrices = (each.weight for each in site.network.afferents(site.name))
+    return {"fan_in": np.count_nonzero(np.hstack(list(matrices)), axis=1).astype(float)}
+
+
+def _gate(neuron: neurons.Gate | neurons.Veto, site: Site) -> Parameters:
+    return {"vetoes": isinstance(neuron, neurons.Veto)}
+
+
 def _resonator(neuron: neurons.Resonator, site: Site) -> Parameters:
     total = np.asarray(sum(each.total_weight for each in site.network.afferents(site.name)))
     return {"total_weight": total if total.ndim else float(total)}
@@ -101,5 +110,12 @@ MECHANISMS: Lowerings[Mechanism] = Lowerings(
         neurons.CleanupElements: Mechanism("CleanupElements", _elements),
         neurons.CleanupWords: Mechanism("CleanupWords", _words),
         neurons.CleanupInhibitor: Mechanism("CleanupInhibitor"),
+        neurons.Relay: Mechanism("PhasorRelay"),
+        neurons.Gate: Mechanism("PhasorGate", _gate),
+        neurons.Veto: Mechanism("PhasorGate", _gate),
+        neurons.PhaseTransform: Mechanism("PhaseTransform", _phase_transform),
+        neurons.Accumulator: Mechanism("PhasorAccumulator"),
+        # `with_look_ups_wired` puts a clean-up in its place, whose second G plays the values.
+        neurons.LookUp: Mechanism("CleanupElements", _elements),
     }
 )

@@ -56,9 +56,67 @@ def draw_network(seed, size=None):
     return net
 
 
+def draw_routing_network(seed, size=None):
+    """The same for the routing types, with silent steps, plain numbers and a state in no loop."""
+    rng = np.random.default_rng(seed)
+    size, steps = size or int(rng.choice([1, 2, 5, 9])), 5
+    net = pf.Network(dimensions=size, frequency=float(rng.choice([0.7, 10, 33, 1000])))
+    earlier, looped = (net.state(name, draw_vectors(rng, size)) for name in ("earlier", "looped"))
+    stream = [None if rng.random() < 0.2 else step for step in draw_vectors(rng, steps, size)]
+    numbers = np.where(rng.random((steps, size)) < 0.1, np.nan, rng.integers(5, size=(steps, size)))
+    signals = [
+        net.input("x", default=stream),
+        net.input("numbers", default=numbers, encode=pf.Features(0, 4, span=0.75)),
+        earlier,
+        looped,
+    ]
+    net.update(earlier, signals[0])
+    pulses = draw_vectors(rng, steps, 3) * (rng.random((steps, 3)) < 0.5)
+    controls = net.input("controls", default=pulses, dimensions=3)
+
+    def control(other):
+        """One that is ready at once, or one that settles as late as the other signal."""
+        source = controls if rng.random() < 0.6 else other
+        return source[int(rng.integers(source.dimensions))]
+
+    def matrix(*shape):
+        whole = rng.integers(-2, 3, shape)
+        return np.where(rng.random(shape) < 0.5, whole, rng.normal(size=shape)) * (
+            rng.random(shape) < 2 / shape[1]
+        )
+
+    def look_up(a, b):
+        count = int(rng.integers(1, 5))
+        keys = np.exp(2j * np.pi * rng.random((count, size)))
+        found = pf.cleanup(a, keys, threshold=0.01, values=draw_vectors(rng, count, size + 2))
+        return found[1:-1]
+
+    verbs = [
+        lambda a, b: pf.gate(a, control(b)),
+        lambda a, b: pf.veto(a, control(b)),
+        lambda a, b: pf.accumulate(a),
+        lambda a, b: pf.accumulate(a, reset=control(b)),
+        lambda a, b: pf.phase_transform(pf.concatenate(a, b), matrix(size, 2 * size)),
+        lambda a, b: pf.concatenate(a, b)[rng.integers(2 * size, size=size)] * b,
+        lambda a, b: pf.permute(a, rng.permutation(size)),
+        look_up,
+    ]
+    for verb in rng.permutation(len(verbs)):
+        a, b = rng.integers(len(signals), size=2)
+        signals.append(verbs[verb](signals[a], signals[b]))
+        net.output(f"verb{verb}", signals[-1])
+    net.update(looped, signals[rng.integers(4, len(signals))])
+    return net
+
+
 @pytest.fixture
 def awkward_network():
     return draw_network
+
+
+@pytest.fixture
+def routing_network():
+    return draw_routing_network
 
 
 @pytest.fixture

@@ -4,6 +4,7 @@ import re
 
 import pytest
 
+from portable_fhrr import neurons
 from portable_fhrr_backends.neuron import SCRIPT
 from portable_fhrr_backends.neuron.mechanism_table import MECHANISMS
 
@@ -16,6 +17,8 @@ SOURCES = {
 @pytest.mark.parametrize("neuron", MECHANISMS, ids=lambda neuron: neuron.kind)
 def test_a_mechanism_numbers_its_ports_in_the_order_of_its_type(neuron):
     source = SOURCES[MECHANISMS[neuron].name]
+    if neuron is neurons.LookUp:  # it is wired as a clean-up's G
+        neuron = neurons.CleanupElements
     if len(neuron.ports) > 1:
         listed = re.search(r"NET_RECEIVE \(weight, port\) \{  : the ports are (.*)", source)[1]
         assert tuple(re.split(", | and ", listed)) == neuron.ports

@@ -105,6 +105,17 @@ def test_the_exported_script(
     assert_same_spikes(pf.decode(tmp_path / "folder"), alone)
 
 
+def test_two_ranks_route_and_accumulate_as_reference_does(
+    mpirun, tmp_path, routing_network, assert_same_spikes
+):
+    net = routing_network(1, 7)
+    pf.export(net, tmp_path / "folder", "neuron", record="all")
+    done = mpirun(2, "folder/run.py")
+    assert done.returncode == 0, done.stderr
+    assert done.stderr.count("100% done") == 1
+    assert_same_spikes(pf.decode(tmp_path / "folder"), pf.run(net, record="all"), ms=1e-6)
+
+
 def test_ranks_with_different_networks_each_get_their_own_answer(mpirun):
     script = """
         import numpy as np, portable_fhrr as pf

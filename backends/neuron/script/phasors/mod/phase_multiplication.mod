@@ -5,18 +5,12 @@ NEURON {
     RANGE exponent
 }
 INCLUDE "clockwork.inc"
-PARAMETER {
-    exponent = 1
-    cut = 0  : a phase this close to a half cycle reads as +1/2
-}
+INCLUDE "cut.inc"
+PARAMETER { exponent = 1 }
 
 NET_RECEIVE (weight) {
-    LOCAL phase
     if (flag == 0) {
-        phase = arrival_phase()
-        if (fabs(phase - 0.5) <= widened(cut)) { phase = 0.5 }
-        if (phase > 0.5) { phase = phase - 1 }
-        net_send(until_answer(wrap(exponent*phase)), 1)
+        net_send(until_answer(wrap(exponent*signed_arrival())), 1)
     } else {
         net_event(t)
     }
