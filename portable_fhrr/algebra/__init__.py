@@ -18,6 +18,7 @@ from .operations import (
     similarity,
     transform,
     unbind,
+    winner,
 )
 
 __all__ = [
@@ -35,4 +36,5 @@ __all__ = [
     "similarity",
     "transform",
     "unbind",
+    "winner",
 ]

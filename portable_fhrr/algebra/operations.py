@@ -13,6 +13,8 @@ from .._common.arrays import Complex, Floats, Ints
 CUT = 1e-9
 #: A sum below this share of its total weight has cancelled, and is silent.
 CANCELLED = 1e-9
+#: Scores this close differ by rounding alone, as those of the two members of a sum do.
+TIED = 1e-9
 
 
 def bind(a: Complex, b: Complex) -> Complex:
@@ -65,6 +67,11 @@ def scores(a: Complex, words: Complex) -> Floats:
     return np.asarray((a.conj() @ words.T).real / words.shape[1])
 
 
+def winner(scores: Floats) -> Ints:
+    """The index of the best score along the last axis. Of those that tie, it is the first."""
+    return np.asarray((scores >= scores.max(axis=-1, keepdims=True) - TIED).argmax(axis=-1))
+
+
 def cleanup(a: Complex, words: Complex, threshold: float) -> Complex:
     return look_up(a, words, words, threshold)
 
@@ -72,7 +79,7 @@ def cleanup(a: Complex, words: Complex, threshold: float) -> Complex:
 def look_up(a: Complex, keys: Complex, values: Complex, threshold: float) -> Complex:
     matches = scores(a, keys)
     passes = matches.max(axis=-1, keepdims=True) > threshold
-    return np.where(passes, values[matches.argmax(axis=-1)], 0)
+    return np.where(passes, values[winner(matches)], 0)
 
 
 def phase_transform(a: Complex, matrix: Floats) -> Complex:

@@ -104,7 +104,7 @@ def _steered(verb: str, x: object, role: str, control: object, *settings: int) -
     operand, what = f"{verb}: the operand", f"{verb}: the {role}"
     lead = _first_signal(x, control)
     if lead is None:
-        vectors, fires = as_vectors(x, operand), _as_control(control, what)
+        vectors, fires = as_vectors(_with_silences(x), operand), _as_control(control, what)
         _require_same_steps({operand: vectors, what: fires})
         return getattr(operations, verb)(vectors, fires, *settings)
     vector = _beside(lead, x, operand)
@@ -116,6 +116,16 @@ def _steered(verb: str, x: object, role: str, control: object, *settings: int) -
         )
     taps = [lead._lift(each)._closed for each in (vector, switch)]
     return lead._of(getattr(lead._operations, verb)(*taps, *settings))
+
+
+def _with_silences(x: object) -> object:
+    """A step that is None is silence, as it is for an input."""
+    if not isinstance(x, list | tuple):
+        return x
+    first = next((step for step in x if step is not None), None)
+    if isinstance(first, list | tuple) or (isinstance(first, np.ndarray) and first.ndim == 1):
+        return [np.zeros(len(first)) if step is None else step for step in x]
+    return x
 
 
 def _as_control(value: object, what: str) -> Complex:

@@ -156,7 +156,10 @@ def _close_reading(rule: Rule, name: str, found: Complex, exact: Complex) -> str
     if decoder is None or not both.any(axis=1).all():
         return None
     if isinstance(decoder, Vocabulary):
-        rival, readings = "word", decoder.vectors[algebra.scores(both, decoder.vectors).argmax(1)]
+        rival, readings = (
+            "word",
+            decoder.vectors[algebra.winner(algebra.scores(both, decoder.vectors))],
+        )
     else:
         rival, readings = "peak", decoder.encode(_points(decoder, both))
     score, best = algebra.scores(exact, readings)
@@ -184,7 +187,7 @@ def _symbols(answers: Answers, name: str) -> list[str]:
 def _other_word(words: Vocabulary, found: Complex, expected: Complex, margin: float) -> Bools:
     """The steps in which `found` reads as a word that is not within the margin of the best."""
     scores = algebra.scores(expected, words.vectors)
-    chosen = algebra.scores(found, words.vectors).argmax(axis=1)
+    chosen = algebra.winner(algebra.scores(found, words.vectors))
     behind = scores.max(axis=1) - scores[np.arange(len(scores)), chosen] > margin
     return np.asarray(behind | (found.any(axis=1) != expected.any(axis=1)))
 

@@ -66,7 +66,7 @@ def _height(scores: Floats) -> float:
 
 def _map_rows(scores: Floats) -> Ints:
     """The words that are most often the answer, and then those that come nearest."""
-    wins = np.bincount(scores[scores.any(axis=1)].argmax(axis=1), minlength=scores.shape[1])
+    wins = np.bincount(algebra.winner(scores[scores.any(axis=1)]), minlength=scores.shape[1])
     count = min(max(int(np.count_nonzero(wins)), _MIN_MAP_ROWS), _MAP_ROWS)
     return np.sort(np.lexsort((-scores.max(axis=0), -wins))[:count])
 
@@ -79,7 +79,7 @@ def _draw_bars(
     heights = np.take_along_axis(scores, nearest, axis=1)
     places = np.arange(len(steps))[:, None] + (np.arange(count) + 1) / (count + 1)
     silent = result.silent(name)[steps] == words.dimensions
-    wins = nearest == scores.argmax(axis=1)[:, None]
+    wins = nearest == algebra.winner(scores)[:, None]
     colours = [ACCENT if win else MUTED for win in wins.ravel()]
     ax.bar(places.ravel(), heights.ravel(), 0.8 / (count + 1), color=colours)
     lowest = heights.min()

@@ -70,9 +70,9 @@ class Answers(Mapping[str, Complex]):
         return len(self._outputs)
 
     def symbols(self, name: str) -> list[str | None]:
-        """The nearest word in each step, or None where the output is silent."""
+        """The nearest word in each step (the first, in a tie), or None where it is silent."""
         words, vectors = self._decoder(name, Vocabulary), self._read(name)
-        names, nearest = list(words), algebra.scores(vectors, words.vectors).argmax(axis=1)
+        names, nearest = list(words), algebra.winner(algebra.scores(vectors, words.vectors))
         return [names[k] if row.any() else None for k, row in zip(nearest, vectors, strict=True)]
 
     def positions(self, name: str) -> Floats:

@@ -49,6 +49,21 @@ def test_a_control_has_a_value_for_each_step(control):
     np.testing.assert_allclose(pf.accumulate(ROWS, control), [A, B, pf.bundle(B, C)])
 
 
+def test_a_step_that_is_none_is_silence():
+    np.testing.assert_allclose(pf.accumulate([None, A, None]), [0 * A, A, A])
+
+
+@pytest.mark.parametrize("seed", range(8))
+def test_the_two_members_of_a_sum_tie_and_the_first_word_wins(seed):
+    words = pf.Vocabulary.random(["A", "B", "C"], dimensions=24, seed=seed)
+    net = pf.Network(vocabulary=words)
+    total = pf.accumulate(net.input("x", ["B", "A", None, None]))
+    net.output("sum", total)
+    net.output("clean", pf.cleanup(total, words))
+    for answers in (pf.evaluate(net), pf.run(net)):
+        assert answers.symbols("sum") == answers.symbols("clean") == list("BAAA")
+
+
 def test_a_single_vector_stays_one():
     for found in (pf.accumulate(A), pf.gate(A, True), pf.veto(A, [0])):
         assert found.shape == A.shape
