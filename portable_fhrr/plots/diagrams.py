@@ -80,7 +80,10 @@ def _description(network: Network, name: str) -> str:
     caption = node.meaning.caption()
     if isinstance(node.meaning, neurons.Source) and name not in network.inputs:
         held, words = node.meaning.vectors(None), (network.vocabulary or {}).items()
+        caption = caption if held.any() else "silence"  # such as the reset of a sum that has none
         caption = next((word for word, vector in words if np.array_equal(vector, held)), caption)
+    if name in network.encoders:
+        caption = "input of numbers"
     return f"{short(lettering.legible(caption), 20)}\n{node.size:,} cell{'s' * (node.size > 1)}"
 
 

@@ -106,6 +106,13 @@ def test_a_file_holds_them_all(tmp_path):
     assert after.symbols("look-up") == ["X", "Y", None, None, "Z"]
 
 
+def test_a_diagram_shows_plain_numbers_and_a_reset_that_never_fires():
+    net = pf.Network(dimensions=2)
+    net.output("sum", pf.accumulate(net.input("x", encode=pf.Features(0, 1))))
+    captions = {text.get_text() for text in pf.plots.diagram(net).axes[0].texts}
+    assert {"input of numbers\n2 cells", "silence\n1 cell"} <= captions
+
+
 def test_a_diagram_names_the_types_and_the_control():
     figure = pf.plots.diagram(built("dense", "gate", "look-up", "repeats", "reset"))
     texts = " ".join(text.get_text() for text in figure.axes[0].texts)

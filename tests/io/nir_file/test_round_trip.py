@@ -252,6 +252,17 @@ def test_a_network_with_nothing_new_is_written_as_the_first_release_wrote_it(tmp
     assert nir.read(again).metadata["checksum"] == nir.read(sample).metadata["checksum"]
 
 
+def test_the_sample_of_version_2_has_every_later_type_and_both_encoders():
+    net = pf.load(SAMPLES / "format-2.nir")
+    later = {"accumulator", "gate", "look-up", "phase-transform", "relay", "veto"}
+    assert {population.neuron.kind for population in net.populations.values()} >= later
+    assert isinstance(net.encoders["point"], pf.Space)
+    features = net.encoders["measures"]
+    assert (features.names, features.label, features.quiet) == (("mass", "länge"), "kind", True)
+    assert (features.low.tolist(), features.high.tolist(), features.span) == ([0, -1], [8, 1], 0.75)
+    np.testing.assert_array_equal(features.fill, [2, np.nan])
+
+
 def test_the_order_of_the_edges_does_not_matter(files, saved):
     with files.editing(saved) as graph:
         graph["edges"][...] = graph["edges"][()][::-1]
