@@ -8,6 +8,7 @@ from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
 from portable_fhrr.backend import Complex, Floats, Ints
 from portable_fhrr.graph import Projection
@@ -51,6 +52,8 @@ TUNING_SUMS = 20_000
 MOST_EXTRA_LEAD = 0.12
 #: With more members than this, their harmonics average out.
 MOST_TUNED = 8
+#: A matrix's row of up to this many entries is a bundle, in which any one may be left alone.
+SHORT_ROW = 8
 
 
 @dataclass(frozen=True)
@@ -145,14 +148,20 @@ class SineCells:
 def _lightest_member(projection: Projection, least: Floats) -> Floats:
     """For each cell, of those that weigh `least` or more.
 
-    A matrix counts by its row's lower median, since dense rows have entries near 0.
+    A long row of a matrix counts by its lower median, since it has entries near 0 by chance.
     """
     weight = projection.weight
     if not weight.ndim:
         return np.where(weight >= least, weight, np.inf)
     held = weight >= least[:, None]
     rows = np.sort(np.where(held, weight, np.inf), axis=1)
-    return np.asarray(rows[np.arange(len(rows)), (held.sum(axis=1) - 1).clip(min=0) // 2])
+    median = (held.sum(axis=1) - 1).clip(min=0) // 2
+    return np.asarray(rows[np.arange(len(rows)), np.where(is_short(projection), 0, median)])
+
+
+def is_short(projection: Projection) -> NDArray[np.bool_]:
+    """For each row of a matrix, whether it has few entries. A member of a bundle has one."""
+    return np.asarray(np.count_nonzero(np.atleast_2d(projection.weight), axis=1) <= SHORT_ROW)
 
 
 def sine_taps(membrane: Membrane, gain: Complex, start: Ints) -> tuple[Floats, Ints]:

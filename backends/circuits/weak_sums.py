@@ -25,7 +25,7 @@ from portable_fhrr.backend import (
 from portable_fhrr.graph import Network, Projection
 
 from .resonator import is_selection
-from .sine import SineCells
+from .sine import SineCells, is_short
 
 #: A member is light if the heaviest is more than this many times its weight.
 HEAVY = 30
@@ -89,25 +89,25 @@ class _Sum(NamedTuple):
     def check(self, sent: Mapping[str, Complex]) -> None:
         whole, firing = self._sum(sent, 0)
         heavy, heavy_firing = self._sum(sent, 1 / HEAVY)
-        is_bundle = not any(each.weight.ndim for each in self.members)
-        faint = whole < self.faintest
-        if (lost := faint & (whole > NEARLY_CANCELLED * firing)).any():
-            if is_bundle:
-                raise UnsupportedError(self._only_light(lost, whole, "it would be lost"))
+        light = np.sqrt((firing**2 - heavy_firing**2).clip(min=0))
+        opposite = (heavy_firing > 0) & (heavy < CANCELLATION_TOLERANCE)
+        deciding = np.where(opposite, light, firing)
+        lost = (whole < self.faintest) & (whole > NEARLY_CANCELLED * deciding) & (deciding > 0)
+        # A long row has light entries by chance, so sparse inputs always lose a few elements.
+        short = np.logical_and.reduce(np.broadcast_arrays(*map(is_short, self.members)))
+        if (refused := lost & (short | _widespread(lost, firing))).any():
+            raise UnsupportedError(self._only_light(refused, whole, "it would be lost"))
+        if lost.any():
             warn(self._only_light(lost, whole, "that element may be wrong or silent"))
 
-        mixed = (heavy_firing > 0) & (firing > heavy_firing) & (whole > CANCELLATION_TOLERANCE)
-        opposite = heavy < CANCELLATION_TOLERANCE
-        unsure = mixed & (faint | (is_bundle & ~opposite & (heavy < NEARLY_OPPOSITE)))
-        unsure &= opposite | (unsure.mean(axis=1, keepdims=True) > WIDESPREAD)
-        if unsure.any():
+        unsure = (heavy_firing > 0) & (light > 0) & ~opposite & (heavy < NEARLY_OPPOSITE)
+        if (unsure := unsure & short & _widespread(unsure, firing)).any():
             step, cell = np.argwhere(unsure)[0]
-            light = np.sqrt(firing[step, cell] ** 2 - heavy_firing[step, cell] ** 2)
             warn(
                 f"In step {step}, the heavy members of {self.name!r} nearly cancel in element "
-                f"{cell}. The heaviest weight is {1 / light:,.0f} times that of the light ones, "
-                f"but stock circuits hold a ratio of {HEAVY} there, so that element may be wrong "
-                f"or silent. {REMEDY}"
+                f"{cell}. The heaviest weight is {1 / light[step, cell]:,.0f} times that of the "
+                f"light ones, but stock circuits hold a ratio of {HEAVY} there, so that element "
+                f"may be wrong or silent. {REMEDY}"
             )
 
     def _sum(self, sent: Mapping[str, Complex], lightest: float) -> tuple[Floats, Floats]:
@@ -127,7 +127,13 @@ class _Sum(NamedTuple):
     def _only_light(self, lost: NDArray[np.bool_], whole: Floats, outcome: str) -> str:
         step, cell = np.argwhere(lost)[0]
         return (
-            f"In step {step}, only light members of {self.name!r} fire in element {cell}. The "
+            f"In step {step}, only light members of {self.name!r} decide element {cell}. The "
             f"heaviest weight is {1 / whole[step, cell]:,.7g} times their sum, but this circuit "
             f"holds a ratio of {1 / self.faintest[cell]:,.0f}, so {outcome}. {REMEDY}"
         )
+
+
+def _widespread(cells: NDArray[np.bool_], firing: Floats) -> NDArray[np.bool_]:
+    """For each step, whether these are many of the cells that get any spike."""
+    many = cells.sum(axis=1) > WIDESPREAD * np.count_nonzero(firing, axis=1)
+    return np.asarray(many[:, None])

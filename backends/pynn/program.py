@@ -8,16 +8,18 @@ import math
 import shutil
 from collections import defaultdict
 from collections.abc import Sequence
+from dataclasses import replace
 from functools import cached_property
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, ClassVar, Self
 
 import numpy as np
 
-from portable_fhrr.backend import Backend, Floats, Job, Timing, write_environment
+from portable_fhrr.backend import Backend, Floats, Job, Recording, Timing, write_environment
 
 from ..circuits.lowering import LOWERINGS, checked_cycle_length, lower
 from ..circuits.netlist import Cells, Netlist, Synapses
+from ..circuits.weak_sums import check_sums
 from ..process import ScriptedProgram, write_requirements
 
 if TYPE_CHECKING:
@@ -76,6 +78,7 @@ class StockProgram(ScriptedProgram):
         return self.netlist.timing
 
     def for_job(self, job: Job) -> Self:
+        check_sums(self.network, job, self._outputs_only.ticks_per_cycle)
         return self.recording(job.record)
 
     def recording(self, record: Sequence[str]) -> Self:
@@ -159,6 +162,11 @@ class StockProgram(ScriptedProgram):
         shutil.copyfile(self.simulator_file, folder / "simulator.py")
         write_environment(folder)
         write_requirements(folder, self.requirements)
+
+    def collect(self, job: Job, folder: Path) -> Recording:
+        recording = super().collect(job, folder)
+        strays = self.netlist.faults(recording, job.steps, self.period)
+        return replace(recording, faults=(*recording.faults, *strays))
 
     def _places(self, groups: dict[str, list[str]]) -> dict[str, tuple[str, int]]:
         """The PyNN population that holds each of the netlist's, and its first cell there."""

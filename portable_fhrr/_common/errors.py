@@ -48,7 +48,8 @@ class SimulationError(FHRRError):
 def warn(message: str) -> None:
     """Give a warning that points at the caller's line, not at ours."""
     level, frame = 1, inspect.currentframe()
-    while frame is not None and frame.f_globals.get("__name__", "").startswith("portable_fhrr."):
+    ours = ("portable_fhrr.", "portable_fhrr_backends.")
+    while frame is not None and frame.f_globals.get("__name__", "").startswith(ours):
         level, frame = level + 1, frame.f_back
     warnings.warn(message, FHRRWarning, stacklevel=level)
 

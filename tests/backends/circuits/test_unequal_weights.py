@@ -60,16 +60,46 @@ def test_heavy_members_that_nearly_cancel_are_close_and_warned_of(integer_arithm
     assert abs(ticks_off(result["y"], 500 * (a + b) + c, cycle)).max() <= 2
 
 
-@pytest.mark.parametrize(
-    ("x", "message"),
-    [([0, 0, 1j], "only light members.*500 times"), ([1, -1, 1j], "nearly cancel.*500 times")],
-)
-def test_a_light_entry_that_decides_a_row_is_warned_of(integer_arithmetic, x, message):
-    net = pf.Network(3)
-    net.output("y", pf.transform(net.input("x"), np.array([[1, 2, 3], [500, 500, 1]])))
-    pf.run(net, {"x": np.array([1, 1j, 1j])}, integer_arithmetic())
-    with pytest.warns(pf.FHRRWarning, match=message):
-        pf.run(net, {"x": np.array(x)}, integer_arithmetic())
+def test_heavy_opposites_that_would_hide_the_light_member_are_refused(integer_arithmetic):
+    a, c = random_grid(2, 100, 2, 32)
+    with pytest.raises(UnsupportedError, match=r"'bundle#1'.*100,000 times.*would be lost"):
+        pf.run(weighted(1e5, 1e5, 1), {"a": a, "b": -a, "c": c}, integer_arithmetic())
+
+
+def transformed(matrix):
+    net = pf.Network(len(matrix[0]))
+    net.output("y", pf.transform(net.input("x"), np.array(matrix)))
+    return net
+
+
+#: The last entry of a row decides if the others are silent, or cancel.
+LAST_DECIDES = np.array([[0, 0, 1j], [1, -1, 1j]])
+
+
+@pytest.mark.parametrize("cycle", CYCLE_LENGTHS)
+def test_a_light_entry_alone_gives_its_phase(integer_arithmetic, clean_run, cycle):
+    matrix = np.array([[1, 2, 3], [500, 500, 1]])
+    result = clean_run(transformed(matrix), {"x": LAST_DECIDES}, integer_arithmetic(cycle))
+    assert abs(ticks_off(result["y"], LAST_DECIDES @ matrix.T, cycle)).max() <= 1 + 1e-9
+
+
+@pytest.mark.parametrize("x", LAST_DECIDES)
+def test_an_entry_too_light_to_hold_is_refused_only_where_it_counts(integer_arithmetic, x):
+    net = transformed([[1, 2, 3]] * 9 + [[1e5, 1e5, 1]])
+    assert pf.run(net, {"x": np.array([1, 1j, 1j])}, integer_arithmetic())["y"].all()
+    with pytest.raises(UnsupportedError, match=r"'transform#1'.*element 9.*100,000 times"):
+        pf.run(net, {"x": x}, integer_arithmetic())
+
+
+def test_long_rows_that_lose_an_entry_are_warned_of_or_if_many_refused(integer_arithmetic):
+    matrix, x = np.ones((10, 20)), np.eye(20)[0].astype(complex)
+    matrix[3, 0] = 1e-3
+    with pytest.warns(pf.FHRRWarning, match=r"element 3.*1,000 times"):
+        result = pf.run(transformed(matrix), {"x": x}, integer_arithmetic())
+    assert abs(ticks_off(np.delete(result["y"], 3), np.ones(9), 100)).max() <= 1 + 1e-9
+    matrix[:, 0] = 1e-3
+    with pytest.raises(UnsupportedError, match=r"element 0.*1,000 times"):
+        pf.run(transformed(matrix), {"x": x}, integer_arithmetic())
 
 
 def test_unequal_weights_have_settled_from_the_first_step(integer_arithmetic, clean_run):
