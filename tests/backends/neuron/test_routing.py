@@ -37,8 +37,10 @@ def run_exactly(assert_same_spikes):
 @pytest.mark.parametrize(
     "seed", [*range(12), *(pytest.param(seed, marks=pytest.mark.full) for seed in range(12, 100))]
 )
-def test_random_graphs_spike_as_on_reference(seed, routing_network, run_exactly):
-    run_exactly(routing_network(seed))
+def test_random_graphs_spike_as_on_reference(seed, routing_network, assert_same_spikes):
+    net = routing_network(seed)
+    assert_same_spikes(*(pf.run(net, backend=name, record="all") for name in BACKENDS), ms=1e-6)
+    assert pf.check(net, backend="reference").passed  # a look-up's close call may fall either way
 
 
 def test_no_built_in_type_is_left_to_its_decomposition(routing_network):
