@@ -1,5 +1,6 @@
 """Path balancing: when each node of a pipeline fires, so that a step's operands meet."""
 
+import itertools
 from collections.abc import Callable, Mapping
 
 from .dataflow import Dataflow
@@ -19,16 +20,16 @@ def balance_paths(
     for members in components(flow):
         delayed = [name for name in members if flow.nodes[name].is_delayed]
         prompt = [name for name in members if not flow.nodes[name].is_delayed]
-        # Bellman and Ford's relaxation, with a round to spare: `ready` may round times up.
-        for _ in range(len(delayed) + 2):
+        # Bellman and Ford's relaxation. Only in its first round can an outside operand move a node.
+        for round_number in itertools.count():
             for name in prompt:
                 times[name] = ready(name, times)
-            settled = True
+            moved = 0
             for name in delayed:
                 if (earliest := ready(name, times) - stride) > times[name]:
-                    times[name], settled = earliest, False
-            if settled:
+                    times[name], moved = earliest, moved + 1
+            if not moved:
                 break
-        else:
-            return None
+            if round_number > len(delayed) or (round_number > 0 and moved == len(delayed)):
+                return None
     return times
