@@ -110,12 +110,18 @@ def _mark_time(ax: Axes, result: Result, first: int, last: int) -> None:
     if cycles <= _MARKED_CYCLES:
         starts = spans[0, 0] + result.period * np.arange(cycles)
         ax.vlines(starts, 0, 1, transform=full_height, color="#dde1e6", linewidth=0.5, zorder=0.6)
-    ax.vlines(spans[1:, 0], 0, 1, transform=full_height, color=INK, linewidth=0.8)
+    # The last step's inputs end before the run does, if a pipeline has yet to drain.
+    share = len(spans) * result.timing.cycles_per_step / cycles
+    ax.vlines(
+        spans[: None if share < 1 else -1, 1], 0, 1, transform=full_height, color=INK, linewidth=0.8
+    )
     windows = [(begin, end - begin) for begin, end in read]
     ax.broken_barh(windows, (0, 1), transform=full_height, color="#eceff3", linewidth=0, zorder=0.5)
+    if result.timing.read == result.timing.cycles_per_step:  # the shaded spans touch
+        ax.vlines(read[1:, 0], 0, 1, transform=full_height, color="white", linewidth=3, zorder=0.7)
     if len(spans) <= _NAMED_STEPS:
         top = ax.secondary_xaxis("top")
-        width = 108 // len(spans)
+        width = max(int(108 * share) // len(spans), 4)
         labels = shortened(queries(result, range(first, last + 1), width), width)
         top.set_xticks(spans.mean(axis=1), labels)
         top.tick_params(length=0)
