@@ -30,6 +30,15 @@ class IntegerProgram(Program):
         return self
 
     def run(self, job):
+        netlist, period, fired = self.netlist, self.network.period, self.fired(job)
+        spikes = {}
+        for node in job.record:
+            cells, ticks = fired[netlist.carriers[node]]
+            spikes[node] = Spikes(cells, ticks * period / netlist.ticks_per_cycle)
+        return Recording(spikes, netlist.faults(Recording(spikes), job.steps, period))
+
+    def fired(self, job):
+        """The cell and tick of each spike, for every population of the netlist."""
         netlist = self.netlist
         sizes = [population.size for population in netlist.populations.values()]
         first = dict(zip(netlist.populations, np.cumsum([0, *sizes]), strict=False))
@@ -88,14 +97,12 @@ class IntegerProgram(Program):
             np.add.at(ring.reshape(-1), slots, quanta[sent])
 
         cells = np.concatenate(log)
-        times = np.repeat(np.arange(len(log)), [len(fired) for fired in log])
-        times = times * self.network.period / netlist.ticks_per_cycle
+        ticks = np.repeat(np.arange(len(log)), [len(fired) for fired in log])
         spikes = {}
-        for node in job.record:
-            name = netlist.carriers[node]
-            own = (cells >= first[name]) & (cells < first[name] + netlist.populations[name].size)
-            spikes[node] = Spikes(cells[own] - first[name], times[own])
-        return Recording(spikes, netlist.faults(Recording(spikes), job.steps, self.network.period))
+        for name, size in zip(netlist.populations, sizes, strict=True):
+            own = (cells >= first[name]) & (cells < first[name] + size)
+            spikes[name] = cells[own] - first[name], ticks[own]
+        return spikes
 
 
 class IntegerArithmetic(StockBackend):

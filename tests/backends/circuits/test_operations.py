@@ -4,6 +4,7 @@ import numpy as np
 import pytest
 
 import portable_fhrr as pf
+from portable_fhrr.conformance import cases
 from portable_fhrr_backends.circuits.lowering import CYCLE_LENGTHS
 
 EXPONENTS = [
@@ -136,6 +137,20 @@ def test_transforms(simulator, clean_run, cycle):
     result = clean_run(net, {"x": values}, simulator(cycle))
     norms = np.linalg.norm(matrix, axis=1).clip(min=1e-30)
     check_sum(result["y"], result["x"] @ matrix.T / norms, 1, cycle)
+
+
+@pytest.mark.backend("nest")
+@pytest.mark.parametrize(
+    "case",
+    [
+        pytest.param(case, marks=[pytest.mark.full] * (not case.quick), id=case.name)
+        for case in cases("bias", full=True)
+    ],
+)
+def test_no_operation_is_biased_at_64_ticks(case):
+    """The conformance suite's own tests run at 100."""
+    verdict = case.run(pf.get_backend("nest", steps_per_cycle=64))
+    assert verdict.passed, verdict.reason
 
 
 def test_a_chain_twelve_deep_is_exact(simulator, clean_run):

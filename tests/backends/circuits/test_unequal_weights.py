@@ -119,3 +119,17 @@ def test_a_loop_through_a_bundle_does_not_drift(integer_arithmetic, clean_run, c
     result = clean_run(net, {"x": x[1:]}, integer_arithmetic(cycle))
     bias = ticks_off(result["y"], 6 * result["average"] + x[1:], cycle).mean()
     assert abs(bias) * 2 * np.pi / cycle < 0.1 / 99, "0.1 rad in 99 steps"
+
+
+@pytest.mark.full
+@pytest.mark.backend("nest")
+@pytest.mark.parametrize("cycle", CYCLE_LENGTHS)
+def test_a_running_sum_keeps_the_algebras_phase_for_99_steps(cycle):
+    x = np.exp(2j * np.pi * np.random.default_rng(6).random((100, 256)))
+    net = pf.Network(256)
+    total = net.state("total", x[0])
+    net.update(total, updated := 6 * total + net.input("x", x[1:]))
+    net.output("y", updated)
+    got = pf.run(net, backend=pf.get_backend("nest", steps_per_cycle=cycle))["y"][-1]
+    drift = np.angle(np.vdot(pf.evaluate(net)["y"][-1], got))
+    assert abs(drift) < 0.1, "the rounding of 256 elements leaves a noise of about 0.02 rad"

@@ -1,6 +1,8 @@
 """The exported stock circuit, run by a reader that knows NIR's equations and nothing of ours."""
 
+import lzma
 from collections import defaultdict
+from pathlib import Path
 
 import nir
 import numpy as np
@@ -12,6 +14,7 @@ from portable_fhrr.graph.inputs import resolve
 from portable_fhrr.io.exporters import save_stock
 from portable_fhrr_models import stopwatch
 
+RELEASED = Path(__file__).parents[2] / "samples" / "stock-6efdb36.nir.xz"
 PARAMETERS = ("tau_syn", "tau_mem", "r", "v_leak", "v_threshold", "v_reset", "w_in")
 
 
@@ -140,6 +143,21 @@ def test_the_stopwatch_answers_all_six_queries(cli, tmp_path):
         assert steps_apart(got, np.array([words[name] for name in "CTTPCT"])) <= 0.5 + 1e-9
 
 
+def test_the_file_holds_the_circuit_that_the_first_release_wrote(exported, tmp_path):
+    net = pf.Network(2)
+    x, held = net.input("x", on_grid([[3, 60], [20, 41]])), net.state("held", on_grid([0, 7]))
+    net.update(held, (held / x) ** 0.5)
+    net.output("y", pf.cleanup(2 * held + x * on_grid([9, 80]), on_grid([[0, 0], [25, 60]])))
+    (tmp_path / "released.nir").write_bytes(lzma.decompress(RELEASED.read_bytes()))
+    now, released = nir.read(exported(net)), nir.read(tmp_path / "released.nir")
+    assert (now.edges, list(now.nodes)) == (released.edges, list(released.nodes))
+    np.testing.assert_equal(now.metadata, released.metadata)
+    for key, node in released.nodes.items():
+        np.testing.assert_equal(now.nodes[key].metadata, node.metadata)
+        for name in {*PARAMETERS, "weight", "delay"} & vars(node).keys():
+            np.testing.assert_allclose(vars(now.nodes[key])[name], vars(node)[name], rtol=1e-6)
+
+
 def operations(size):
     net = pf.Network(size, frequency=40)
     a, b, held = net.input("a"), net.input("b"), net.state("held", on_grid(np.arange(size)))
@@ -194,6 +212,7 @@ def test_half_the_time_step_gives_the_same_phases_within_a_step(every_phase):
         assert steps_apart(vectors, coarse[name]) <= (2 if name == "power" else 1) + 1e-6, name
 
 
+@pytest.mark.full
 def test_a_tenth_of_the_time_step_is_still_within_two_steps(every_phase):
     path, wanted, _ = every_phase
     for name, vectors in answers(path, finer=10).items():
@@ -262,6 +281,14 @@ def test_a_heavy_silent_member_is_refused(exported):
     with pytest.raises(pf.FHRRError, match=r"'bundle#1'.*1,000 times.*ratio of 7\d.*closer"):
         exported(net, {"x": x, "heavy": 0 * x})
     assert exported(net, {"x": x, "heavy": x}).exists()
+
+
+@pytest.mark.parametrize("x", [[0, 0, 1j], [1, -1, 1j]])
+def test_a_light_entry_that_decides_a_row_is_refused(exported, x):
+    net = pf.Network(3)
+    net.output("y", pf.transform(net.input("x"), np.array([[1, 2, 3], [500, 500, 1]])))
+    with pytest.raises(pf.FHRRError, match=r"'transform#1'.*element 1.*500 times"):
+        exported(net, {"x": np.array(x)})
 
 
 def test_load_says_what_such_a_file_is(every_phase):

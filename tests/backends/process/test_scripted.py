@@ -235,6 +235,52 @@ def test_a_killed_caller_leaves_no_process_and_no_file(scratch, tmp_path):
     assert not list(scratch.iterdir())
 
 
+def tidy(mark, pid_file):
+    """A script that hangs, and then needs its folder and its output to clean up."""
+    return f"""
+        def clean_up(*_, job=os.getpid()):
+            if os.getpid() != job:
+                os._exit(0)
+            print("x" * 200_000)
+            os.rename("run.py", {str(mark)!r})
+            sys.exit()
+        signal.signal(signal.SIGTERM, clean_up)
+    """ + hang(pid_file)
+
+
+def test_a_job_with_grace_cleans_up_after_ctrl_c(scratch, tmp_path):
+    program = Script(tidy(tmp_path / "done", tmp_path / "pids"), grace=600)
+    with pytest.raises(KeyboardInterrupt):
+        program.numbers(progress=lambda _: signal.default_int_handler(signal.SIGINT, None))
+    assert (tmp_path / "done").exists()
+    assert all_ended(tmp_path / "pids")
+    assert not list(scratch.iterdir())
+
+
+def test_a_job_with_grace_cleans_up_after_its_caller_is_killed(scratch, tmp_path):
+    script = tidy(tmp_path / "done", tmp_path / "pids")
+    caller = (
+        f"import runpy; runpy.run_path({__file__!r})['Script']({script!r}, grace=600).numbers()"
+    )
+    environment = {**os.environ, "TMPDIR": str(scratch)}
+    with subprocess.Popen([sys.executable, "-c", caller], env=environment) as process:
+        started = eventually((tmp_path / "pids").exists)
+        process.kill()
+    assert started
+    assert all_ended(tmp_path / "pids")
+    assert (tmp_path / "done").exists()
+    assert not list(scratch.iterdir())
+
+
+def test_a_job_that_outstays_its_grace_is_killed(scratch, tmp_path):
+    deaf = "\n        signal.signal(signal.SIGTERM, signal.SIG_IGN)" + hang(tmp_path / "pids")
+    with pytest.raises(KeyboardInterrupt):
+        Script(deaf, grace=0.1).numbers(
+            progress=lambda _: signal.default_int_handler(signal.SIGINT, None)
+        )
+    assert all_ended(tmp_path / "pids")
+
+
 def test_threads_run_side_by_side_and_few_workers_stay(scratch):
     count = MAX_IDLE_WORKERS + 1
     together = threading.Barrier(count, timeout=60)

@@ -78,7 +78,7 @@ def test_the_stopwatch_gives_the_algebras_word_outside_the_margin(seed):
     noisy = cleanup.source.transmit(algebra[cleanup.source.pre])
     scores = np.c_[(noisy @ cleanup.words.conj().T).real / 100, np.full(6, cleanup.threshold)]
     second, best = np.sort(scores)[:, -2:].T
-    clear = best - second >= 0.05
+    clear = best - second >= 0.01
     assert clear.any()
     got, wanted = np.array(result.symbols("next")), np.array(algebra.symbols("next"))
     np.testing.assert_array_equal(got[clear], wanted[clear])
@@ -91,9 +91,12 @@ def test_sources_keep_their_phase_and_count_at_any_frequency(backend, frequency)
     net.output("x", net.input("in"))
     result = pf.run(net, {"in": np.exp(2j * np.pi * ticks / 100)}, backend, steps=2)
     cells, times = result.spikes("x")
-    cycles = np.arange(result.timing.lead, result.timing.start(2))
-    np.testing.assert_array_equal(cells, np.tile(np.arange(4), len(cycles)))
-    np.testing.assert_allclose(times * frequency / 1000, np.add.outer(cycles, ticks / 100).ravel())
+    for (begin, end), own in zip(result.step_times, np.split(np.arange(8), 2), strict=True):
+        assert sorted(cells[own]) == [0, 1, 2, 3]
+        assert ((begin <= times[own]) & (times[own] < end)).all()
+    assert len(cells) == 8
+    late = times * frequency / 1000 - ticks[cells] / 100
+    np.testing.assert_allclose(late, np.rint(late), rtol=0, atol=1e-9)
 
 
 def test_an_unrelated_circuit_changes_no_phase(backend):
@@ -149,3 +152,47 @@ def test_progress_is_reported(backend, capfd):
     assert fractions == sorted(fractions)
     assert fractions[-1] == 1
     assert capfd.readouterr() == ("", "")
+
+
+@pytest.mark.backend("nest")
+def test_a_program_without_a_job_runs_any_job_by_its_own_timing():
+    class Wrapper(pf.backend.Program):
+        def __init__(self, inner):
+            self.timing, self.inner = inner.timing, inner
+
+        def run(self, job):
+            return self.inner.run(job)
+
+    class Wrapped(type(pf.get_backend("nest"))):
+        def lower(self, network):
+            return Wrapper(super().lower(network))
+
+    net = stopwatch.build()
+    assert pf.check(net, backend=Wrapped())
+    assert pf.run(net, backend=Wrapped()) == pf.run(net, backend="nest")
+
+
+def test_a_job_builds_only_what_it_records():
+    program = pf.get_backend("nest").lower(stopwatch.build())
+    sizes = [
+        program.for_job(pf.backend.Job(1, {}, record)).describe()["neurons"]
+        for record in [("cleanup#1",), ("bind#1", "cleanup#1")]
+    ]
+    assert program.describe()["neurons"] == sizes[0] <= 705
+    assert sizes[0] < sizes[1] <= program.netlist.neuron_count
+
+
+@pytest.mark.backend("nest")
+def test_files_give_each_spike_the_step_that_it_carries(tmp_path):
+    result = pf.run(stopwatch.build(), backend="nest", record="all")
+    assert result.read_times[0, 0] >= result.step_times[1, 0]
+    result.save(tmp_path / "spikes.csv")
+    table = np.genfromtxt(
+        tmp_path / "spikes.csv", delimiter=",", names=True, dtype=None, comments=None
+    )
+    assert len(table) == 6 * 100 * len(set(table["population"]))
+    for name, cell, _, step, _, turns in table:
+        assert np.exp(2j * np.pi * turns) == pytest.approx(result[str(name)][step - 1, cell])
+    answers = table[table["population"] == "next"]
+    begin, end = result.read_times[answers["step"] - 1].T
+    assert ((begin <= answers["time_ms"]) & (answers["time_ms"] < end)).all()
