@@ -14,7 +14,8 @@ from .._common.launchers import task
 from ..algebra.space import Space
 from ..algebra.vocabulary import Vocabulary
 from ..results.confusion import confusion_of
-from ..results.result import Result
+from ..results.in_parts import Digest
+from ..results.result import Answers, Result
 from .accuracy import Truth, accuracy_json, show_accuracy
 from .display import show, show_json, show_table
 
@@ -44,8 +45,14 @@ def check_destinations(save: str | None, plot: str | None, keys: str) -> None:
         check_plot_path(plot)
 
 
+def needs_spikes(save: str | None, plot: str | None, truth: Truth | None) -> bool:
+    """Whether `deliver` wants more than the answers. With true labels, the plot has no raster."""
+    saves_spikes = save is not None and not save.lower().endswith("answers.csv")
+    return saves_spikes or (plot is not None and truth is None)
+
+
 def deliver(
-    result: Result,
+    result: Result | Digest,
     as_json: bool,
     save: str | None,
     plot: str | None,
@@ -78,7 +85,9 @@ def deliver(
     if task.repeats_another:
         return
     if save is not None:
-        result.save(save, keys=keys)
+        from ..io.result_files import save_result
+
+        save_result(result, save, keys)
     if plot is not None:
         from ..plots import confusion_matrix, overview, overviews
 
@@ -86,7 +95,7 @@ def deliver(
         overviews.save_figure(figure, plot)
 
 
-def _answers(result: Result, name: str) -> dict[str, list[Any]]:
+def _answers(result: Answers, name: str) -> dict[str, list[Any]]:
     decoder, silent = result.network.outputs[name].decode, result.silent(name).tolist()
     answers: dict[str, list[Any]]
     if isinstance(decoder, Vocabulary):
@@ -104,7 +113,7 @@ def _answers(result: Result, name: str) -> dict[str, list[Any]]:
 
 
 def _show_answers(
-    result: Result, outputs: dict[str, dict[str, list[Any]]], steps: int, truth: Truth | None
+    result: Answers, outputs: dict[str, dict[str, list[Any]]], steps: int, truth: Truth | None
 ) -> None:
     labelled = {name: stimulus for name, stimulus in result._stimuli.items() if stimulus.labels}
     headings = [

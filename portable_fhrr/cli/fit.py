@@ -17,7 +17,7 @@ from ..graph.network import Network
 from ..io import nir_file
 from ..io.data_tables import Samples, read_training_set
 from ..results.confusion import confusion_of
-from ..results.running import run
+from ..results.in_parts import run_in_parts
 from . import common
 from .accuracy import accuracy_json, show_accuracy
 from .display import progress_bar, show, show_json
@@ -66,7 +66,7 @@ def command(
     confusion = None
     if tested.any():
         with progress_bar("Testing on reference") as progress:
-            result = run(network, {"features": samples.values[tested]}, progress=progress)
+            result = run_in_parts(network, samples.values[tested], progress=progress)
         confusion = confusion_of(result, "label", labels[tested])
     elif held_out:
         warn(f"{table} has too few rows to hold any out, so the model is untested.")

@@ -1,9 +1,12 @@
 import click
 
+from ..results.in_parts import Digest, is_classifier, run_in_parts
+from ..results.probes import SCORES
+from ..results.result import Result
 from ..results.running import run
 from . import common
 from .accuracy import truth_of
-from .answers import check_destinations, deliver, keys_option
+from .answers import check_destinations, deliver, keys_option, needs_spikes
 from .display import progress_bar
 
 
@@ -49,7 +52,15 @@ def command(
     given = common.inputs_of(network, inputs, unit, label)
     truth, kept = truth_of(network, given), common.record_of(record)
     common.require_not_an_input(save, inputs)
+    only_answers = set(record) <= {SCORES} and not needs_spikes(save, plot, truth)
+    result: Result | Digest
     with progress_bar(f"Running on {backend}") as progress:
-        result = run(network, given.values, chosen, steps=steps, record=kept, progress=progress)
+        if given.tables and steps is None and only_answers and is_classifier(network):
+            (rows,) = given.values.values()
+            result = run_in_parts(
+                network, rows, chosen, with_scores=bool(record), progress=progress
+            )
+        else:
+            result = run(network, given.values, chosen, steps=steps, record=kept, progress=progress)
     missing = {name: table.missing for name, table in given.tables.items()}
     deliver(result, as_json, save, plot, keys, every_step, truth, missing)

@@ -3,44 +3,55 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Iterable, Iterator
-from typing import Any, Self
+from contextlib import contextmanager
+from typing import Any, Literal, Self
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
+from rich.console import Console
+from rich.progress import Progress
 from sklearn.base import BaseEstimator, ClassifierMixin
 from sklearn.utils.multiclass import check_classification_targets
 from sklearn.utils.validation import check_is_fitted, validate_data
 
 from .._common import limits, scalars, seeds
-from .._common.arrays import Floats
+from .._common.arrays import Floats, Ints
 from .._common.errors import InvalidValueError, SimulationError, brief
 from ..algebra.features import Features
 from ..algebra.memory import cleanup
 from ..algebra.vocabulary import Vocabulary
 from ..backend import Backend
+from ..backend.discovery import as_backend
 from ..graph.network import Network
-from ..results.result import Result
-from ..results.running import require_callable, run
+from ..results.in_parts import Digest, run_in_parts
 from . import scaling
-from .encoder import Encoder
 from .labels import classes_of, word_names
-from .prototypes import ITERATIONS, MARGIN, fit_phases
+from .prototypes import ITERATIONS, MARGIN
+from .training import GAMMAS, Trainer
 
 INPUT, OUTPUT = "features", "label"
-#: The samples of one run have about this many elements in all, which bounds its memory.
-_ELEMENTS_PER_RUN = 2**19
 _TABLE = {"dtype": np.float64, "ensure_all_finite": "allow-nan"}
 
 
 class PhasorClassifier(ClassifierMixin, BaseEstimator):  # type: ignore[misc]
     """Classifies rows of numbers in spikes, with an input cell for each feature.
 
-    `gamma` is the kernel's narrowness, where 1 is as `SVC(gamma="scale")`. `margin` and
-    `iterations` are those of `train_prototypes`. `progress` is called with the fraction of a
-    prediction that is done.
+    Args:
+        dimensions: Those of the encoded samples and the prototypes.
+        backend: Where `predict` and `decision_function` run: a name, or from `get_backend`.
+        random_state: The seed of the wiring and the training.
+        gamma: The kernel's narrowness, where 1 is as `SVC(gamma="scale")`. With "auto" it is 1,
+            unless 0.25 or 4 is clearly better in a cross-validation on the training samples.
+        margin: The lead in similarity that training aims to give each sample's own class.
+        iterations: Of gradient descent.
+        progress: True shows a bar during a prediction. A function gets the fraction that is done.
 
-    After `fit`, `network_` has the input "features" and the output "label", whose words are
-    `classes_` in their order.
+    Attributes:
+        network_: Has the input "features" and the output "label", whose words are `classes_`.
+        classes_: The labels, in sorted order.
+        gamma_: The gamma that was used.
+        support_: Whether each feature is used. Those with alike means in all classes are left
+            out where that is clearly better in the cross-validation, and constant ones always.
     """
 
     def __init__(
@@ -48,19 +59,19 @@ class PhasorClassifier(ClassifierMixin, BaseEstimator):  # type: ignore[misc]
         dimensions: int = 512,
         backend: str | Backend = "reference",
         random_state: seeds.Seed = None,
-        progress: Callable[[float], None] | None = None,
         *,
-        gamma: float = 1.0,
+        gamma: float | Literal["auto"] = "auto",
         margin: float = MARGIN,
         iterations: int = ITERATIONS,
+        progress: Callable[[float], None] | bool | None = None,
     ) -> None:
         self.dimensions = dimensions
         self.backend = backend
         self.random_state = random_state
-        self.progress = progress
         self.gamma = gamma
         self.margin = margin
         self.iterations = iterations
+        self.progress = progress
 
     def fit(
         self,
@@ -70,79 +81,65 @@ class PhasorClassifier(ClassifierMixin, BaseEstimator):  # type: ignore[misc]
         feature_names: Iterable[str] | None = None,
         label_name: str | None = None,
     ) -> Self:
-        """Train on the host.
+        """Train on the host, on `X` of shape (samples, features), with NaN for what is missing.
 
         The network matches a table's columns by `feature_names`, or by those of a data frame.
-        `label_name` is the column of true labels that such a table may have besides.
+        `label_name` is the column of true labels that such a table may have besides; by default,
+        the name of `y` if that is a series. Bad values, or a single class, raise a `ValueError`.
         """
-        dimensions = scalars.whole_number(self.dimensions, "dimensions", 2)
-        limits.DIMENSIONS.check(dimensions, "dimensions")
-        gamma = scalars.real_number(self.gamma, "gamma", 1e-6, 1e6)
-        try:
-            rng = seeds.generator(self.random_state)
-        except InvalidValueError as error:
-            raise InvalidValueError(f"random_state: the {error}") from None
         vars(self).pop("network_", None)  # a fit that fails must not leave half of two models
+        trainer, gammas, rng = self._settings()
         table, labels = validate_data(self, X, y, **_TABLE)
         classes, codes = classes_of(labels)
         # Floats such as 0.5 and 1.5 are labels if they repeat, and else a regression's targets.
         if labels.dtype.kind != "f" or 2 * len(classes) > len(labels):
             check_classification_targets(labels)
+        names, heading = self._names(feature_names), getattr(y, "name", None)
+        if label_name is None and isinstance(heading, str) and heading not in (names or ()):
+            label_name = heading
 
         fill = scaling.medians(table)
         table = np.where(np.isnan(table), fill, table)
-        low, high = scaling.bounds(table, codes)
-        encoder = Encoder.random(high > low, dimensions, rng)
-        # A Gaussian kernel exp(-gamma d^2 / total variance) has phases of variance 2 gamma.
-        span = scaling.span(table, low, high, 2 * gamma / encoder.terms)
-        names = self._names(feature_names)
-        features = Features(low, high, span, names=names, fill=fill, quiet=True, label=label_name)
-
-        vectors = np.empty((len(table), dimensions), np.complex64)
-        for rows in _batches(len(table), max(dimensions, len(low))):
-            vectors[rows] = encoder(features.encode(table[rows]))
-        trained = fit_phases(
-            vectors[:, : -encoder.anchors], codes, self.margin, self.iterations, rng
+        kernel = trainer.best_kernel(table, codes, gammas, rng)
+        scaled, encoder, prototypes = trainer.train(table, codes, kernel, rng)
+        features = Features(
+            scaled.low,
+            scaled.high,
+            scaled.span,
+            names=names,
+            fill=fill,
+            quiet=True,
+            label=label_name,
         )
-        # The trained parts sum to 0, and every word matches the anchors. So whatever the sample,
-        # the best score is at least the anchors' share, and passes a threshold of 0.
-        anchors = encoder(features.encode(table[:1]))[0, -encoder.anchors :]
-        prototypes = [np.r_[part, anchors] for part in trained]
         words = Vocabulary(dict(zip(word_names(classes), prototypes, strict=True)))
-
         self._parts = features, encoder, words
+        self.gamma_, self.support_ = kernel.gamma, encoder.support(table.shape[1])
         self.classes_, self.network_ = classes, self._network(None)
         return self
 
     def network_with_default(self, X: ArrayLike) -> Network:
         """A network like `network_` that classifies these samples when a run gives it none."""
-        check_is_fitted(self)
-        return self._network(validate_data(self, X, reset=False, **_TABLE))
+        return self._network(self._table(X))
 
     def predict(self, X: ArrayLike) -> NDArray[Any]:
         """The label that wins each sample's clean-up, in spikes on `backend`."""
-        table = self._table(X)
-        places = {name: place for place, name in enumerate(self.network_.vocabulary or ())}
-        winners = np.empty(len(table), int)
-        for rows, result in self._runs(table):
-            for row, word in enumerate(result.symbols(OUTPUT), rows.start):
-                if word is None:
-                    raise SimulationError(
-                        f"{result.backend} gave no label for sample {row}, so it lost spikes or "
-                        "mistimed them. Run `check` on `network_` there to see where."
-                    )
-                winners[row] = places[word]
+        winners, _ = self._classify(X, with_scores=False)
         return self.classes_[winners]
 
     def decision_function(self, X: ArrayLike) -> Floats:
         """Each sample's similarity to each class, from the spikes that enter the clean-up.
 
-        With two classes it is one number a sample: the second's similarity less the first's.
+        The shape is (samples, classes). With two classes it is one number a sample: the second's
+        similarity less the first's. In a call within the backend's margin, the class that won in
+        spikes is raised just above the best, so that the scores give the label of `predict`.
         """
-        table = self._table(X)
-        scores = np.empty((len(table), len(self.classes_)))
-        for rows, result in self._runs(table, "scores"):
-            scores[rows] = result.scores(OUTPUT)
+        winners, answers = self._classify(X, with_scores=True)
+        scores = answers.scores(OUTPUT)
+        won, best = (np.arange(len(scores)), winners), scores.max(axis=1)
+        close = (scores.argmax(axis=1) != winners) & (
+            best - scores[won] <= as_backend(self.backend).margin
+        )
+        scores[won] = np.where(close, np.nextafter(best, np.inf), scores[won])
         return scores[:, 1] - scores[:, 0] if len(self.classes_) == 2 else scores
 
     def __sklearn_is_fitted__(self) -> bool:
@@ -172,24 +169,51 @@ class PhasorClassifier(ClassifierMixin, BaseEstimator):  # type: ignore[misc]
             )
         return names
 
+    def _settings(self) -> tuple[Trainer, tuple[float, ...], np.random.Generator]:
+        dimensions = scalars.whole_number(self.dimensions, "dimensions", 2)
+        limits.DIMENSIONS.check(dimensions, "dimensions")
+        iterations = scalars.whole_number(self.iterations, "iterations")
+        gammas: tuple[float, ...] = GAMMAS
+        if not isinstance(self.gamma, str):
+            gammas = (scalars.real_number(self.gamma, "gamma", 1e-6, 1e6),)
+        elif self.gamma != "auto":
+            raise InvalidValueError(f'gamma is {brief(self.gamma)}. Give a number, or "auto".')
+        try:
+            rng = seeds.generator(self.random_state)
+        except InvalidValueError as error:
+            raise InvalidValueError(f"random_state: the {error}") from None
+        return Trainer(dimensions, self.margin, iterations), gammas, rng
+
     def _table(self, X: ArrayLike) -> Floats:
         check_is_fitted(self)
-        require_callable(self.progress)
+        features = self._parts[0]
+        if hasattr(X, "columns") and not hasattr(self, "feature_names_in_") and features.names:
+            X = features._numbers(X, "X", self.n_features_in_)  # the names given to `fit`
         table: Floats = validate_data(self, X, reset=False, **_TABLE)
         return table
 
-    def _runs(self, table: Floats, record: str | None = None) -> Iterator[tuple[slice, Result]]:
-        for rows in _batches(len(table), max(self.network_.dimensions, table.shape[1])):
+    def _classify(self, X: ArrayLike, with_scores: bool) -> tuple[Ints, Digest]:
+        """The place of each sample's label among the classes, and the answers that give it."""
+        table = self._table(X)
+        with _reporter(self.progress) as progress:
+            answers = run_in_parts(
+                self.network_, table, self.backend, with_scores=with_scores, progress=progress
+            )
+        symbols = answers.symbols(OUTPUT)
+        if None in symbols:
+            raise SimulationError(
+                f"{answers.backend} gave no label for sample {symbols.index(None)}, so it lost "
+                "spikes or mistimed them. Run `check` on `network_` there to see where."
+            )
+        places = {name: place for place, name in enumerate(self._parts[2])}
+        return np.array([places[word] for word in symbols if word is not None]), answers
 
-            def report(fraction: float, rows: slice = rows) -> None:
-                if self.progress is not None:
-                    self.progress((rows.start + fraction * (rows.stop - rows.start)) / len(table))
 
-            inputs = {INPUT: table[rows]}
-            yield rows, run(self.network_, inputs, self.backend, record=record, progress=report)
-            report(1.0)
-
-
-def _batches(samples: int, elements: int) -> list[slice]:
-    size = max(1, _ELEMENTS_PER_RUN // elements)
-    return [slice(start, min(start + size, samples)) for start in range(0, samples, size)]
+@contextmanager
+def _reporter(progress: Any) -> Iterator[Callable[[float], None] | None]:
+    if progress is True:
+        with Progress(console=Console(stderr=True)) as bar:
+            task = bar.add_task("Classifying", total=1)
+            yield lambda fraction: bar.update(task, completed=fraction)
+    else:
+        yield None if progress is False else progress

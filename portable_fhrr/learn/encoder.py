@@ -12,9 +12,8 @@ from dataclasses import dataclass
 from typing import Any, Self
 
 import numpy as np
-from numpy.typing import NDArray
 
-from .._common.arrays import Complex, Ints
+from .._common.arrays import Bools, Complex, Ints
 from ..algebra.routing import concatenate
 from ..algebra.verbs import bind, invert
 from ..graph.signals import Signal
@@ -39,13 +38,16 @@ class Encoder:
     stages: tuple[tuple[Ints, Ints], ...]
 
     @classmethod
-    def random(cls, varying: NDArray[np.bool_], dimensions: int, rng: np.random.Generator) -> Self:
-        """`varying` says of each feature whether it is worth any synapses."""
-        copies = np.tile(np.arange(len(varying)), math.ceil(_FEWEST_COPIES / len(varying)))
-        used = np.flatnonzero(varying[copies] if varying.any() else ~varying[copies])
+    def random(cls, wanted: Bools, dimensions: int, rng: np.random.Generator) -> Self:
+        """`wanted` says of each feature whether it is worth any synapses."""
+        wanted = wanted if wanted.any() else ~wanted
+        # A selection costs a layer of relay cells, so it must spare more cells than that.
+        sources = np.flatnonzero(wanted) if wanted.mean() < 0.5 else np.arange(len(wanted))
+        copies = np.tile(sources, math.ceil(_FEWEST_COPIES / len(sources)))
+        used = np.flatnonzero(wanted[copies])
         anchors = math.ceil(dimensions / _ANCHOR_EVERY)
         # Where the features outnumber the elements, the first stages halve a wider layer.
-        halvings = max(0, math.ceil(math.log2(varying.sum() / (dimensions - anchors) or 1)))
+        halvings = max(0, math.ceil(math.log2(wanted.sum() / (dimensions - anchors))))
         width = (dimensions - anchors) << halvings
         # No feature is drawn again before all have been, and half of the draws are inverses.
         draws = np.concatenate([rng.permutation(used) for _ in range(math.ceil(width / len(used)))])
@@ -72,6 +74,11 @@ class Encoder:
     def terms(self) -> int:
         """The number of features in each element's sum."""
         return 1 << len(self.stages)
+
+    def support(self, features: int) -> Bools:
+        """Whether each of that many features reaches the vector."""
+        drawn = self.copies[self.leaves[: -self.anchors] % len(self.copies)]
+        return np.isin(np.arange(features), drawn)
 
     def __call__(self, features: Any) -> Any:
         """Computes on an array with a row for each sample, and adds neurons for a signal."""

@@ -9,6 +9,7 @@ import numpy as np
 import pytest
 
 import portable_fhrr as pf
+from portable_fhrr.results import in_parts
 
 
 @pytest.fixture(autouse=True)
@@ -72,6 +73,35 @@ def test_a_long_run_prints_a_summary(cli):
     assert "first: 150" in short
     assert "--all" in short
     assert len(cli(*RUN, "--all").out.splitlines()) > 150
+
+
+def test_a_long_table_runs_in_parts_and_gives_the_same(cli, monkeypatch):
+    flags = ("--json", "--record", "scores", "--save")
+    whole = printed(cli(*RUN, *flags, "whole-answers.csv", "--steps", 4))
+    monkeypatch.setattr(in_parts, "_ELEMENTS_PER_PART", 9)
+    monkeypatch.setattr("portable_fhrr.cli.run.run", None)
+    split = printed(cli(*RUN, *flags, "answers.csv"))
+    for key, values in whole.pop("outputs")["label"].items():
+        same = values if key == "symbols" else pytest.approx(np.array(values))
+        assert split["outputs"]["label"][key] == same
+    assert whole.items() < split.items()
+    assert len(Path("answers.csv").read_text().splitlines()) == 5
+
+
+def test_a_network_that_remembers_is_never_run_in_parts(cli, monkeypatch):
+    features = pf.Features(0, 1, names=["a", "b"])
+    words = pf.Vocabulary({"first": features.encode([1, 0]), "second": features.encode([0, 1])})
+    net = pf.Network(vocabulary=words)
+    net.output("label", pf.accumulate(net.input("features", encode=features)))
+    pf.save(net, "model.nir")
+    Path("table.csv").write_text("a,b\n1,0\n1,0\n0,1\n")
+    monkeypatch.setattr(in_parts, "_ELEMENTS_PER_PART", 1)
+    assert printed(cli(*RUN, "--json"))["outputs"]["label"]["symbols"] == ["first"] * 3
+
+
+def test_the_spikes_of_a_table_can_be_saved(cli):
+    assert cli(*RUN, "--save", "spikes.csv").status == 0
+    assert Path("spikes.csv").read_text().startswith("population,cell")
 
 
 def test_numbers_and_silence_are_typed_in(cli):

@@ -45,6 +45,12 @@ def test_columns_are_matched_by_name_or_else_taken_in_order(table):
         assert read_samples(table("note,b c,a\nhi,1,2\n"), 2, FEATURES).values.tolist() == [[2, 1]]
 
 
+def test_a_first_row_of_truth_values_or_gaps_is_no_header(table):
+    assert read_samples(table("on\nTRUE\nFALSE\n1\n"), 1).values.tolist() == [[1], [0], [1]]
+    assert read_samples(table("x,y\n?,?\n1,2\n"), 2).missing == 2
+    assert read_samples(table("x,y,z\n1,2,3\nTRUE,,\n"), 3).missing == 2
+
+
 def test_numbered_headings_are_names(table):
     path = table("1,0,target\n5,1,3.0\n0,0,4.0\n")
     samples = read_samples(path, 2, pf.Features(0, 9, names=["0", "1"]), "target")

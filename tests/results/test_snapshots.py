@@ -103,7 +103,7 @@ def test_a_backend_may_reuse_its_buffers():
             return self
 
         def run(self, job):
-            recordings.append(self.program.run(job))
+            recordings.append(copy.deepcopy(self.program.run(job)))  # which is writeable
             return recordings[-1]
 
     result = pf.run(binding(), backend=Keeping())

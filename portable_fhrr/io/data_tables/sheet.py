@@ -7,7 +7,7 @@ from pathlib import Path
 from typing import NamedTuple
 
 from ..._common.errors import FileError, brief, warn
-from ..vector_files.cells import is_meant_as_number, label_of
+from ..vector_files.cells import is_meant_as_number, is_missing, label_of
 from ..vector_files.numbering import LONG_COUNT, counts
 from ..vector_files.rows import (
     CSV_CELLS,
@@ -24,6 +24,7 @@ from ..vector_files.rows import (
 _TOP = 100
 #: The comma comes late, since it may be a decimal mark.
 _SEPARATORS = ";\t|, "
+TRUTH_VALUES = {"true": 1.0, "false": 0.0}
 
 
 class Sheet(NamedTuple):
@@ -120,15 +121,23 @@ def _start_of_body(rows: Sequence[Row], wanted: set[str]) -> int:
     return first
 
 
+def _is_value(cell: str) -> bool:
+    return is_meant_as_number(cell) or is_gap(cell) or cell.lower() in TRUTH_VALUES
+
+
+def is_gap(cell: str) -> bool:
+    return cell in ("", "?", "null", "<NA>") or (is_missing(cell) and "inf" not in cell.lower())
+
+
 def _is_data(row: Row) -> bool:
     cells = [cell for cell in row.cells if cell]
-    return not cells[0].startswith("# ") and 2 * sum(map(is_meant_as_number, cells)) >= len(cells)
+    return not cells[0].startswith("# ") and 2 * sum(map(_is_value, cells)) >= len(cells)
 
 
 def _is_remark(row: Row, width: int, path: Path) -> bool:
     """A comment, or a line of text on its own. A label may start with `#` too."""
     cells = [cell for cell in row.cells if cell]
-    if is_meant_as_number(cells[0]):
+    if _is_value(cells[0]):
         return False
     if cells[0].startswith("#") and (len(row.cells) < width or len(cells) == 1):
         return True

@@ -6,12 +6,10 @@ import numpy as np
 
 from ..._common.arrays import Floats
 from ..._common.errors import FileError, brief
-from ..vector_files.cells import is_imaginary, is_missing, is_number, label_of, value_of
+from ..vector_files.cells import is_imaginary, is_number, label_of, value_of
 from ..vector_files.rows import NOT_UTF8, column
 from ..vector_files.table import TOTALS, require_one_decimal_mark
-from .sheet import Sheet
-
-_TRUTH_VALUES = {"true": 1.0, "false": 0.0}
+from .sheet import TRUTH_VALUES, Sheet, is_gap
 
 
 def number_of(cell: str) -> float | None:
@@ -19,9 +17,7 @@ def number_of(cell: str) -> float | None:
     if is_number(cell) and not is_imaginary(cell):
         number = value_of(cell).real
         return None if np.isinf(number) else number
-    if cell in ("", "?", "null", "<NA>") or (is_missing(cell) and "inf" not in cell.lower()):
-        return np.nan
-    return _TRUTH_VALUES.get(cell.lower())
+    return np.nan if is_gap(cell) else TRUTH_VALUES.get(cell.lower())
 
 
 def numbers_in(sheet: Sheet, columns: Sequence[int], text_remedy: str) -> Floats:
