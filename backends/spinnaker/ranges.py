@@ -17,6 +17,12 @@ from .jobs import clock_spikes
 #: Currents and potentials are s16.15, and wrap.
 LARGEST_VALUE = 2**16
 
+#: A cell in one of these roles fires at most once a step. The tests hold this against every case.
+ONCE_A_STEP = frozenset(
+    {Role.RELAY, Role.GATE, Role.FOLD, Role.READY, Role.PICK, Role.STATE, Role.WORD}
+    | {Role.LEADER, Role.FINALIST, Role.WINNER, Role.JUDGE}
+)
+
 REMEDY = "Use fewer dimensions, words or inputs to one bundle, or use the backend nest."
 
 
@@ -49,6 +55,18 @@ def check_ranges(netlist: Netlist) -> float:
     return worst
 
 
+def spikes_per_step(cells: Cells, netlist: Netlist) -> int:
+    """The most that one of these cells fires for a step, whatever the input."""
+    cycle, cycles = netlist.ticks_per_cycle, netlist.timing.cycles_per_step
+    if cells.role in ONCE_A_STEP:
+        return 1
+    if cells.role is Role.HOLD:
+        return cycles
+    if cells.role is Role.RAMP:  # once by drifting, and else only while pulses land
+        return cycle
+    return math.ceil(cycles * cycle / (cells.refractory + 1))
+
+
 def current_bounds(netlist: Netlist) -> dict[str, float]:
     """For each population with synapses, a current in nA that no input can pass."""
     frame = netlist.timing.cycles_per_step * netlist.ticks_per_cycle
@@ -61,15 +79,16 @@ def current_bounds(netlist: Netlist) -> dict[str, float]:
         weights = np.abs(synapses.weight, dtype=float)
         if synapses.pre in clocks:
             weights *= np.bincount(clocks[synapses.pre][0], minlength=pre.size)[synapses.pre_cell]
-            interval = frame
+            build_up = _build_up(frame, cells)
         elif isinstance(pre, Cells):
-            interval = pre.refractory + 1
+            # The spikes of one step may come right after those of the step before.
+            by_role = spikes_per_step(pre, netlist) * (1 + _build_up(frame, cells))
+            build_up = min(by_role, _build_up(pre.refractory + 1, cells))
         else:  # a source fires once a step, at any tick of a cycle
-            interval = max(1, frame - netlist.ticks_per_cycle)
+            build_up = _build_up(max(1, frame - netlist.ticks_per_cycle), cells)
         totals = np.bincount(synapses.post_cell, weights, cells.size)
         if pre.role is Role.WINNER:  # only one of them fires
             totals = totals.clip(max=weights.max())
-        build_up = -1 / math.expm1(-interval / cells.tau_syn)
         currents[synapses.post, synapses.inhibitory] += build_up * totals
 
     bounds: dict[str, float] = defaultdict(float)
@@ -80,3 +99,8 @@ def current_bounds(netlist: Netlist) -> dict[str, float]:
         saturated = MAX_QUANTA * cells.quantum * max(1.0, cells.tau_syn)
         bounds[name] = max(bounds[name], min(float(np.max(current)), saturated))
     return bounds
+
+
+def _build_up(interval: int, cells: Cells) -> float:
+    """The current of an endless train of spikes at this interval, over that of one spike."""
+    return -1 / math.expm1(-interval / cells.tau_syn)

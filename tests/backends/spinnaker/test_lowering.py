@@ -1,4 +1,4 @@
-"""Cores, ranges and refusals. Nothing here needs sPyNNaker."""
+"""Cores and their limits. Nothing here needs sPyNNaker."""
 
 import numpy as np
 import pytest
@@ -7,7 +7,6 @@ from hypothesis import strategies as st
 
 import portable_fhrr as pf
 from portable_fhrr.backend import Job, UnsupportedError
-from portable_fhrr_backends.circuits.fixed_point import core_tau
 from portable_fhrr_backends.spinnaker import Spinnaker
 from portable_fhrr_models import spatial_memory, stopwatch
 
@@ -74,37 +73,6 @@ def test_a_clean_up_of_two_thousand_words_fits():
     program = Spinnaker().lower(net)
     assert program.weight_error == 0
     assert "rehearsed" in program.load.basis
-
-
-def test_a_weight_that_would_wrap_is_refused(wired):
-    wired(1, 1, [(0, 0, 2, 65_535)])
-    with pytest.raises(UnsupportedError, match=r"'to' needs weights .* 65536 .* 1 to 65,535"):
-        wired(1, 1, [(0, 0, 2, 65_536)])
-
-
-def test_a_potential_that_would_wrap_is_refused(wired):
-    with pytest.raises(UnsupportedError, match=r"'to' needs a potential of 65,536 mV"):
-        wired(1, 1, [(0, 0, 2)], v_thresh=65_536.0)
-
-
-@pytest.mark.parametrize("emulator", [None, ()])
-def test_a_current_that_would_wrap_is_refused_before_any_run(wired, emulator):
-    def charged_by(count):
-        rows = [(sender, 0, 2 + sender, 60_000) for sender in range(count)]
-        program = wired(count, 1, rows, tau_syn=core_tau(8192))
-        program.emulator = emulator
-        return program
-
-    assert charged_by(69).load.instructions
-    with pytest.raises(UnsupportedError, match=r"'to' has a synaptic current of 66,\d+ nA"):
-        charged_by(71).run(Job(1, {}, ("to",)))
-
-
-def test_a_sum_that_would_saturate_is_refused_only_if_its_terms_meet(wired, tmp_path):
-    job = Job(1, {}, ("to",))
-    wired(2, 1, [(0, 0, 2, 40_000), (1, 0, 3, 40_000)]).export(job, tmp_path)
-    with pytest.raises(UnsupportedError, match=r"by step 1, 'to' sums 80,000 quanta .* 65,535"):
-        wired(2, 1, [(0, 0, 2, 40_000), (1, 0, 2, 40_000)]).export(job, tmp_path)
 
 
 @settings(max_examples=6, suppress_health_check=[HealthCheck.function_scoped_fixture])

@@ -19,7 +19,8 @@ def for_board(net, inputs=None):
 
 
 def random_vectors(steps, dimensions):
-    return np.exp(2j * np.pi * np.random.default_rng(1).random((steps, dimensions)))
+    """With the vocabulary's seed, the first would be the word A."""
+    return np.exp(2j * np.pi * np.random.default_rng(2).random((steps, dimensions)))
 
 
 def clean_up(dimensions=128, *, delayed=False, default=None):
@@ -29,7 +30,7 @@ def clean_up(dimensions=128, *, delayed=False, default=None):
     probe = net.input("x", default=default) / net.input("y", default="A")
     if delayed:
         state = net.state("last", initial="B")
-        state.update(probe)
+        net.update(state, probe)
         probe = state
     net.output("word", pf.cleanup(probe, words))
     return net
@@ -104,10 +105,11 @@ def test_spatial_memory_runs_in_real_time_on_180_cores():
 
 
 @pytest.mark.needs("sklearn")
-def test_540_digits_take_6_seconds_each_on_120_cores(short_samples):
+def test_540_digits_take_6_seconds_each_on_120_cores(rehearsed):
     program = for_board(digits())
     assert program.layout.cores <= 120
     assert program.slow_down() * program.timing.cycles_per_step * 100 <= 6000
+    assert sum(rehearsed) <= sampling.STEPS_REHEARSED
 
 
 def test_the_slow_down_follows_the_job_or_else_the_defaults_or_else_the_worst_case():
