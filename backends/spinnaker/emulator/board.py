@@ -34,7 +34,7 @@ class Board:
         self.stalled: Core | None = None
         #: The microseconds by which the spike sources' clocks are ahead of the other cores'.
         self.skew = 0.0
-        self._began = time.process_time()  # the present boot or step
+        self._turns = 0  # boots and steps begun, by which the watchdog sees progress
 
     def chip(self, x: int, y: int) -> Chip:
         if (x, y) not in self.chips:
@@ -43,7 +43,7 @@ class Board:
 
     def boot(self, x: int, y: int, p: int, binary: Path, app_id: int) -> None:
         """Run a binary until it has finished, or waits to be told how long to simulate."""
-        self._began = time.process_time()
+        self._turns += 1
         xy, chip = (x, y), self.chip(x, y)
         if (xy, binary) not in self.processors:
             self.processors[xy, binary] = Processor(chip, binary.read_bytes())
@@ -90,7 +90,8 @@ class Board:
         for group in groups:
             self._lateness = self._steps_late(group[0]) if self.skew else 0
             for step in steps:
-                self._step, self._began = step, time.process_time()
+                self._step = step
+                self._turns += 1
                 for core in group:
                     if core is not self.stalled:
                         core.tick(step)
@@ -114,12 +115,14 @@ class Board:
         done = threading.Event()
 
         def watch() -> None:
+            turns, since = self._turns, time.process_time()
             while not done.wait(STUCK_SECONDS / 10):
-                if time.process_time() - self._began > STUCK_SECONDS:
+                if turns != self._turns:
+                    turns, since = self._turns, time.process_time()
+                elif time.process_time() - since > STUCK_SECONDS:
                     for processor in list(self.processors.values()):
                         processor.abort("never became idle")
 
-        self._began = time.process_time()
         threading.Thread(target=watch, daemon=True).start()
         try:
             yield

@@ -17,6 +17,7 @@ from spynnaker.pyNN.data import SpynnakerDataView as View
 from spynnaker.pyNN.extra_algorithms import neuron_expander, synapse_expander
 from spynnaker.pyNN.utilities.neo_buffer_database import NeoBufferDatabase
 
+from . import shortcuts
 from .board import Board
 from .errors import EmulationError
 from .observers import Observer
@@ -63,6 +64,7 @@ def _map(duration: float) -> int:
 def _load() -> None:
     # The helper cores that speed up a board's transfers are mapped, but not run.
     set_config("Machine", "enable_advanced_monitor_support", "False")
+    shortcuts.index_regions()
     load_application_data_specs()
     with mock.patch("time.sleep"):  # each expander would give a board half a second
         neuron_expander()

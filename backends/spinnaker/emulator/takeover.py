@@ -2,9 +2,7 @@
 
 import importlib
 import math
-import sqlite3
 from pathlib import Path
-from typing import Any
 
 import pyNN.spiNNaker
 import spynnaker.pyNN
@@ -14,7 +12,7 @@ from spynnaker.pyNN.models import projection
 from spynnaker.pyNN.models.neural_projections import synapse_information
 from spynnaker.pyNN.spinnaker import SpiNNaker
 
-from . import loader
+from . import loader, shortcuts
 from .observers import STRIDE, Observer
 
 
@@ -22,6 +20,7 @@ def take_over(*observers: Observer, stride: int = STRIDE, execute: bool = True) 
     """Only the first call has an effect, so the command line's wins over a script's own."""
     if config_setup.set_cfg_files is not _set_configuration:
         _use_virtual_board()
+        shortcuts.take()
         if execute:
             _emulate_runs(*observers, stride=stride)
         else:  # the cores' data takes far longer than their placing and routing
@@ -36,16 +35,7 @@ def _set_configuration(config_file: str, default: str) -> None:
 
 def _use_virtual_board() -> None:
     """Read our configuration in place of the user's, which is neither needed nor created."""
-    connect = sqlite3.connect
-
-    def connect_unsynchronised(*arguments: Any, **options: Any) -> Any:
-        # sPyNNaker commits several times for each core, and would wait for the disk each time.
-        database = connect(*arguments, **options)
-        database.execute("PRAGMA synchronous = OFF")
-        return database
-
     config_setup.set_cfg_files = _set_configuration
-    sqlite3.connect = connect_unsynchronised
     # sPyNNaker sizes a machine as if no chip had a dead core, but a virtual board has eight.
     machines = importlib.import_module("spinn_machine.virtual_machine")
     by_chips = machines.virtual_machine_by_chips

@@ -40,6 +40,18 @@ def test_latched_registers_change_no_spike(without_us, tmp_path):
     assert spikes("spinnaker.npz") == spikes("unlatched.npz")
 
 
+@pytest.mark.parametrize(("synapses", "longest"), [(0, 3), (40, 2), (400, 255)])
+def test_sorting_makes_the_rows_that_spynnaker_would(synapses, longest):
+    from spynnaker.pyNN.models.neuron.synapse_dynamics import SynapseDynamicsStatic
+
+    from portable_fhrr_backends.spinnaker.emulator.shortcuts import rows_by_sorting
+
+    rng = np.random.default_rng(1)
+    job = rng.integers(30, size=synapses), 32, rng.integers(256, size=(synapses, 4)), longest
+    expected = SynapseDynamicsStatic.convert_per_connection_data_to_rows(None, *job)
+    assert list(map(list, rows_by_sorting(None, *job))) == list(map(list, expected))
+
+
 @pytest.fixture
 def processor():
     from portable_fhrr_backends.spinnaker.emulator.chip import Chip
