@@ -4,6 +4,7 @@ import re
 from typing import Any
 
 from spinn_front_end_common.interface.provenance import ProvenanceReader
+from spynnaker.pyNN.data import SpynnakerDataView as View
 
 #: A packet carries the low bits of its sender's tick, by which the receiver makes up for lateness.
 COLOUR_BITS = 4
@@ -23,7 +24,7 @@ LOSSLESS = re.compile(
 DUMPED = re.compile(r"The extra monitor on (\d+), (\d+) has detected that \d+ packets were dumped")
 
 LATENESS = """
-    SELECT core_name, max(the_value) FROM core_provenance_view
+    SELECT core_name, x, y, p, max(the_value) FROM core_provenance_view
     WHERE description = 'Max late spike' AND the_value > 0 GROUP BY core_name
 """
 #: The counters are read several times and only grow. Each name has a prefix for the occasion.
@@ -41,12 +42,18 @@ def faults_and_notes() -> tuple[list[str], list[str]]:
         reinjecting = {(x, y) for x, y in provenance.run_query(REINJECTING_CHIPS)}
     faults: list[str] = []
     notes: list[str] = []
-    for core, ticks in lateness:  # sPyNNaker counts these, but writes no report
+    for core, *place, ticks in lateness:  # sPyNNaker counts these, but writes no report
         if ticks >= COLOURS // 2:
             faults.append(
                 f"A packet reached {core} {COLOURS - ticks} tick(s) early or {ticks} late, so its "
                 "spike may have acted at the wrong time. The chips' clocks may be out of step: "
                 "raise time_scale_factor in .spynnaker.cfg, or use fewer boards."
+            )
+        elif ticks >= _delay_slots(*place):
+            # A core reports the synapses that it misses, except those with a delay of every slot.
+            faults.append(
+                f"A packet reached {core} {ticks} tick(s) late, which is past all of its delays. "
+                "Raise time_scale_factor in .spynnaker.cfg."
             )
         else:
             notes.append(f"Packets reached {core} up to {ticks} tick(s) late.")
@@ -54,6 +61,10 @@ def faults_and_notes() -> tuple[list[str], list[str]]:
         if not EXPECTED.match(message):
             (notes if _is_lossless(message, reinjecting) else faults).append(message)
     return faults, notes
+
+
+def _delay_slots(x: int, y: int, p: int) -> int:
+    return int(View.get_placement_on_processor(x, y, p).vertex.app_vertex.max_delay_steps_incoming)
 
 
 def _is_lossless(message: str, reinjecting: set[tuple[Any, Any]]) -> bool:

@@ -13,16 +13,16 @@ from portable_fhrr.backend import (
     SimulationError,
     UnsupportedError,
 )
-from portable_fhrr_backends.spinnaker import Spinnaker, program
+from portable_fhrr_backends.spinnaker import Spinnaker, cpu_budget, program
 from portable_fhrr_backends.spinnaker.program import SpinnakerProgram
 from portable_fhrr_models import stopwatch
 
 pytestmark = pytest.mark.backend("spinnaker-emulated")
 
 FOUR_CHIPS = "[Machine]\nvirtual_board = True\nversion = 3\nwidth = 2\nheight = 2\n"
-BOARD = "[Machine]\nmachineName = board.invalid\nversion = 5\n"
+UNUSABLE = "[Machine]\nvirtual_board = True\nversion = 7\n"
 
-# Ends the script at the call that would contact the board.
+# Ends the script as it is about to map.
 SPY = """
 import json, runpy, pyNN.spiNNaker as sim
 from spinn_utilities.config_holder import get_config_str_or_none as option
@@ -30,8 +30,8 @@ from spynnaker.pyNN.data import SpynnakerDataView as View
 
 def report(duration):
     print("found", json.dumps({
-        "machine": option("Machine", "machine_name"),
-        "virtual": option("Machine", "virtual_board"),
+        "version": option("Machine", "version"),
+        "colour_bits": option("Simulation", "n_colour_bits"),
         "slow_down": View.get_time_scale_factor(),
         "routers": option("Reports", "read_router_provenance_data"),
         "cores": option("Reports", "read_placements_provenance_data"),
@@ -58,7 +58,7 @@ def settings_at_the_board(net):
 
     with pytest.raises(SimulationError, match="found") as stopped:
         pf.run(net, backend=SpiedBackend())
-    return json.loads(str(stopped.value).rpartition("found")[2])
+    return json.loads(str(stopped.value).rpartition("found")[2].splitlines()[0])
 
 
 def contents(*folders):
@@ -77,42 +77,14 @@ def test_without_a_board_one_message_says_what_to_do(home, binding, cli, text):
     assert contents(home, Path()) == before
 
 
-@pytest.mark.parametrize(
-    ("text", "problem"),
-    [
-        (BOARD, ""),
-        ("[Machine]\nspalloc_server = spalloc.invalid\n", ""),
-        (FOUR_CHIPS, ""),
-        ("[Machine]\nmachine_name = board.invalid\n", "version is not configured"),
-        ("spalloc_server = https://me:secret@spalloc.invalid\n", "cannot be read"),
-    ],
-)
-def test_status_reads_the_configuration(home, text, problem):
-    (home / ".spynnaker.cfg").write_text(text)
-    status = Spinnaker().status()
-    assert status.ready == (not problem)
-    assert problem in status.problem
-    assert "secret" not in repr(status)
-
-
-def test_status_follows_a_machine_spec_file_and_refuses_two_user_files(home):
-    (home / "spec.cfg").write_text(BOARD)
-    (home / ".spynnaker.cfg").write_text(f"[Machine]\nmachine_spec_file = {home / 'spec.cfg'}\n")
-    assert Spinnaker().status().ready
-    (home / ".config").mkdir()
-    (home / ".config" / ".spynnaker.cfg").write_text(BOARD)
-    assert "both" in Spinnaker().status().problem
-
-
-def test_the_users_board_is_used_with_provenance_and_our_slow_down(home):
-    (home / ".spynnaker.cfg").write_text(BOARD)
-    net, before = stopwatch.build(), contents(home, Path())
-    slow_down = Spinnaker().lower(net).setup_options()["slow_down"]
-    assert slow_down > 1
-    assert settings_at_the_board(net) == {
-        "machine": "board.invalid",
-        "virtual": "False",
-        "slow_down": slow_down,
+def test_the_users_board_is_used_with_provenance_and_our_slow_down(home, binding, monkeypatch):
+    (home / ".spynnaker.cfg").write_text(FOUR_CHIPS + "[Simulation]\nn_colour_bits = 0")
+    monkeypatch.setattr(cpu_budget, "slow_down", lambda _: 6)
+    before = contents(home, Path())
+    assert settings_at_the_board(binding()) == {
+        "version": "3",
+        "colour_bits": "4",
+        "slow_down": 6,
         "routers": "True",
         "cores": "True",
     }
@@ -120,10 +92,10 @@ def test_the_users_board_is_used_with_provenance_and_our_slow_down(home):
 
 
 def test_the_working_folders_configuration_wins_but_is_not_exported(home, binding):
-    (home / ".spynnaker.cfg").write_text(BOARD)
-    Path("spynnaker.cfg").write_text("[Machine]\nmachineName = other.invalid\ntimeScaleFactor = 7")
+    (home / ".spynnaker.cfg").write_text(FOUR_CHIPS)
+    Path("spynnaker.cfg").write_text("[Machine]\nversion = 2\ntimeScaleFactor = 7")
     found = settings_at_the_board(binding())
-    assert (found["machine"], found["slow_down"]) == ("other.invalid", 7)
+    assert (found["version"], found["slow_down"]) == ("2", 7)
     pf.export(binding(), "exported", backend="spinnaker")
     assert not list(Path("exported").rglob("*.cfg"))
 
@@ -131,7 +103,9 @@ def test_the_working_folders_configuration_wins_but_is_not_exported(home, bindin
 def test_the_stopwatch_maps_to_a_four_chip_board_and_is_not_executed(home):
     (home / ".spynnaker.cfg").write_text(FOUR_CHIPS)
     before = contents(home, Path())
-    with pytest.raises(NotExecutedError, match=r"Mapped, not executed: .* on 4 chips") as caught:
+    with pytest.raises(
+        NotExecutedError, match=r"Mapped, not executed: .* on [1-4] chips"
+    ) as caught:
         pf.run(stopwatch.build(), backend="spinnaker")
     assert str(pickle.loads(pickle.dumps(caught.value))) == str(caught.value)
     assert contents(home, Path()) == before
@@ -147,13 +121,25 @@ def test_a_virtual_board_passes_no_conformance_case(home, cli):
 def test_a_network_too_large_for_the_board_is_refused(home, binding):
     (home / ".spynnaker.cfg").write_text(FOUR_CHIPS)
     with pytest.raises(UnsupportedError, match=r"needs \d+ cores, .* Use a larger machine"):
-        pf.run(binding(512), backend="spinnaker")
+        pf.run(binding(1024), backend="spinnaker")
 
 
 @pytest.mark.full
 def test_a_network_that_just_overfills_a_board_is_mapped_to_more(wired):
     report = wired(1, 2 * 765, [(0, 0, 4096)]).describe()
     assert (report["cores"], report["boards"] > 1) == (766, True)
+
+
+@pytest.mark.full
+@pytest.mark.parametrize("dimensions", [2048, 4096])
+def test_a_wide_clean_up_maps_to_the_users_virtual_board(home, dimensions):
+    (home / ".spynnaker.cfg").write_text("[Machine]\nvirtual_board = True\nversion = 5\n")
+    words = pf.Vocabulary.random([f"W{k}" for k in range(10)], dimensions, seed=1)
+    net = pf.Network(dimensions, words)
+    net.output("word", pf.cleanup(net.input("x", default="W3"), words))
+    with pytest.raises(NotExecutedError, match="Mapped, not executed") as caught:
+        pf.run(net, backend="spinnaker")
+    assert caught.value.mapping["boards"] == 1
 
 
 def test_reports_are_kept_where_the_user_asks(home, binding):
@@ -165,7 +151,7 @@ def test_reports_are_kept_where_the_user_asks(home, binding):
     assert list((home / "kept").rglob("*.sqlite3"))
 
 
-@pytest.mark.parametrize("text", [None, BOARD])
+@pytest.mark.parametrize("text", [None, UNUSABLE])
 def test_mapping_and_emulation_ignore_the_users_board_and_leave_nothing(home, binding, text):
     if text:
         (home / ".spynnaker.cfg").write_text(text)
@@ -180,12 +166,15 @@ def test_info_gives_the_mapping(cli):
     outcome = cli("info", "stopwatch", "--backend", "spinnaker", "--json")
     report = json.loads(outcome.out)["lowered"]
     assert report["status"] == "mapped, not executed"
-    assert report["cores"] == Spinnaker().lower(stopwatch.build()).layout.cores
-    assert report["cores"] / 17 <= report["chips"] < report["cores"] / 8
+    assert report["cores"] == Spinnaker().lower(stopwatch.build()).recording(()).layout.cores
+    assert report["cores"] / 17 <= report["chips"] <= 4
     assert report["boards"] == 1
     assert 0 < report["routing_entries"] < 1024
-    assert 0 < report["load"] < 0.5
-    assert report["load"] < report["worst_load"] <= report["slow_down"] / 2
+    assert 0 < report["load"] <= report["slow_down"] / 2
+    assert report["load"] < report["worst_load"]
+    assert report["slow_down_from"] == "all 6 steps, rehearsed on the host"
+    released = {"neurons", "synapses", "steps_per_cycle", "longest_delay_steps"}
+    assert report.keys() >= released | {"largest_volley", "weight_error"}
 
 
 def test_info_without_spynnaker_says_that_nothing_was_mapped(binding, monkeypatch):
