@@ -47,7 +47,7 @@ class Case:
     sensitive: bool = False
     #: Whether every backend must support it, so that a refusal fails.
     required: bool = False
-    #: Whether it has a neuron type that the first release did not.
+    #: Whether it tests something that the first release did not have.
     extension: bool = False
     #: If given, the largest mean signed error of any population, in ticks.
     bias_limit: float | None = None

@@ -10,7 +10,15 @@ from portable_fhrr import algebra, neurons
 from portable_fhrr.conformance import cases, catalogue, random_network
 
 BACKENDS = ["reference", "neuron", "nest", "brian2", "spinnaker-emulated"]
-STOCK_CIRCUITS = ["nest", "brian2", "spinnaker-emulated"]
+BUILT_IN = {
+    kind
+    for kind in vars(neurons).values()
+    if isinstance(kind, type) and issubclass(kind, neurons.Neuron) and "kind" in vars(kind)
+}
+
+
+def types_of(selection):
+    return {type(p.neuron) for case in selection for p in case.network.populations.values()}
 
 
 def runs():
@@ -39,8 +47,9 @@ def test_the_quick_tier_has_every_kind_of_case_and_of_neuron():
         return {case.name.partition("/")[0] for case in selection}
 
     assert kinds(cases()) == kinds(cases(full=True))
-    types = {type(p.neuron) for case in cases() for p in case.network.populations.values()}
-    assert types == neurons.ORIGINAL_TYPES
+    assert kinds(cases(extensions=True)) == kinds(cases(full=True, extensions=True))
+    assert types_of(cases()) == neurons.ORIGINAL_TYPES
+    assert types_of(cases(extensions=True)) == BUILT_IN
 
 
 def test_names_are_unique():
@@ -69,10 +78,10 @@ def test_the_cases_of_later_types_come_only_on_request(monkeypatch):
         cases("later")
 
 
-def test_a_case_is_an_extension_if_and_only_if_it_has_a_later_type():
-    for case in cases(full=True, extensions=True):
-        types = {type(p.neuron) for p in case.network.populations.values()}
-        assert case.extension == bool(types - neurons.ORIGINAL_TYPES), case.name
+def test_only_extensions_have_later_types_or_inputs_of_plain_numbers():
+    for case in cases(full=True):
+        assert types_of([case]) <= neurons.ORIGINAL_TYPES, case.name
+        assert not case.network.encoders, case.name
 
 
 def test_the_required_cases_are_the_papers_operations_at_small_sizes():

@@ -21,14 +21,14 @@ from .phases import AWKWARD, balanced, vector
 CLEAR_LEAD = 0.13
 
 
-def _orthogonal_words(count: int, dimensions: int) -> Vocabulary:
+def orthogonal_words(count: int, dimensions: int) -> Vocabulary:
     """Words of similarity 0 to each other, so that a probe's scores can be set at will."""
     waves = np.exp(2j * np.pi * np.outer(np.arange(count), np.arange(dimensions)) / dimensions)
-    turned = waves * phasors(generator(dimensions), dimensions)
-    return Vocabulary({f"W{number}": word for number, word in enumerate(turned)})
+    words = waves * phasors(generator(dimensions), dimensions)
+    return Vocabulary({f"W{number}": word for number, word in enumerate(words)})
 
 
-def _turned(word: Complex, score: float) -> Complex:
+def turned(word: Complex, score: float) -> Complex:
     """A vector of that similarity to the word, with every other element turned the other way."""
     return np.asarray(word * np.exp(1j * np.arccos(score) * np.resize([1, -1], len(word))))
 
@@ -42,10 +42,10 @@ def _between(first: Complex, second: Complex, lead: float) -> Complex:
 
 def choices() -> Network:
     """A clear winner after another, a tie, no match, and a word that is half silent."""
-    words = _orthogonal_words(4, 15)
+    words = orthogonal_words(4, 15)
     w = words.vectors
     half_silent = w[1] * (np.arange(15) % 2 == 0)
-    probes = [_turned(w[3], 0.6), _between(w[1], w[2], 0), -w[2], half_silent]
+    probes = [turned(w[3], 0.6), _between(w[1], w[2], 0), -w[2], half_silent]
     net = Network(vocabulary=words)
     net.output("word", cleanup(net.input("x", probes), words, 0.3))
     return net
@@ -53,10 +53,10 @@ def choices() -> Network:
 
 def close_calls(gaps: tuple[float, ...]) -> Network:
     """Scores that lie `gap` from a rival's, and as far above and below the threshold."""
-    words, threshold = _orthogonal_words(3, 31), 0.4
+    words, threshold = orthogonal_words(3, 31), 0.4
     w = words.vectors
     rivals = [_between(w[a], w[b], gap) for gap in gaps for a, b in ((2, 1), (0, 2))]
-    levels = [_turned(w[1], threshold + sign * gap) for gap in gaps for sign in (1, -1)]
+    levels = [turned(w[1], threshold + sign * gap) for gap in gaps for sign in (1, -1)]
     net = Network(vocabulary=words)
     net.output("rivals", cleanup(net.input("blend", rivals), words, threshold))
     net.output("threshold", cleanup(net.input("faint", levels), words, threshold))
@@ -80,7 +80,7 @@ def chained_cleanups() -> Network:
     words = Vocabulary.random(["A", "B", "C", "K"], 24, seed=3)
     keyed = words.subset(["A*K", "B*K", "C*K"])
     net = Network(vocabulary=words)
-    x = net.input("x", [_turned(words["C"], 0.7), np.zeros(24), _turned(words["B"], 0.7)])
+    x = net.input("x", [turned(words["C"], 0.7), np.zeros(24), turned(words["B"], 0.7)])
     first = cleanup(x, words, 0.4)
     net.output("first", first)
     net.output("second", cleanup(first * net.constant("K"), keyed, 0.4), decode=keyed)
@@ -108,7 +108,7 @@ def onto_a_space() -> Network:
 
 def sparse_probes() -> Network:
     """A few elements of a word: far under the threshold, just over it, and just under it."""
-    words = _orthogonal_words(3, 40)
+    words = orthogonal_words(3, 40)
     rank = generator(17).permutation(40)
     probes = [
         word * (rank < firing) for word, firing in zip(words.vectors, (2, 15, 9), strict=True)
@@ -120,7 +120,7 @@ def sparse_probes() -> Network:
 
 def clear_leads() -> Network:
     """The winner is listed after its rival, and then before it."""
-    words = _orthogonal_words(3, 31)
+    words = orthogonal_words(3, 31)
     w = words.vectors
     probes = [_between(w[2], w[1], CLEAR_LEAD), _between(w[0], w[1], CLEAR_LEAD)]
     net = Network(vocabulary=words)

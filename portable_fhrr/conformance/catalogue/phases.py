@@ -28,6 +28,11 @@ def vector(*phases: float) -> Complex:
     return np.where(np.isnan(angles), 0, np.exp(1j * np.nan_to_num(angles)))
 
 
+def control(*phases: float) -> Complex:
+    """One cell, with one of these phases in each step."""
+    return vector(*phases)[:, np.newaxis]
+
+
 def awkward(steps: int) -> Complex:
     """Every awkward phase in every step, each time on another element."""
     return np.array([np.roll(vector(*AWKWARD), 5 * step) for step in range(steps)])
