@@ -148,6 +148,23 @@ class Site:
             volleys.append(volley)
         return volleys
 
+    def steered(self, lead: int) -> tuple[Volley, Volley]:
+        """The input and the control. If either is a source, the control leads by `lead` ticks."""
+        assembly, controls = self.assembly, self.node.population.neuron.control_ports
+        value, control = sorted(self.node.operands, key=lambda each: each.port in controls)
+        computed = {
+            each.port: assembly.volleys[each.pre]
+            for each in (value, control)
+            if not assembly.flow.nodes[each.pre].is_source
+        }
+        volley, switch = computed.get(value.port), computed.get(control.port)
+        if switch is None:
+            start = self.start if volley is None else max(1, volley.start - lead)
+            switch = assembly.fired(control.pre, start, keep_phase=False)
+        if volley is None:
+            volley = assembly.fired(value.pre, switch.start + lead, keep_phase=False)
+        return volley.pick(value.index), switch
+
     def _lead(self, place: int, latest: int) -> int:
         """Ticks by which a source should fire early, so that a ramp need not wait for its phase.
 

@@ -54,7 +54,7 @@ class Circuit(Wiring):
         if not self.dry:
             super().connect(pre, post, quanta, delay)
 
-    def burst(self, post: Group, quanta: int, landing: int, count: int = 1) -> None:
+    def burst(self, post: Group, quanta: ArrayLike, landing: int, count: int = 1) -> None:
         """The clock gives each cell a pulse in `count` ticks in a row, from `landing` on."""
         self.connect(self.clock(landing - HOP, count), post, quanta, HOP)
 

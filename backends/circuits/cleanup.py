@@ -21,9 +21,19 @@ BAR_STEP = 1 / 177
 CLEARANCE = 0.002
 
 
-def clean_up(circuit: Circuit, volley: Volley, words: Complex, threshold: float) -> Volley:
-    """The word most similar to the vector, or silence if none is above the threshold."""
-    (count, size), floor = words.shape, threshold + CLEARANCE
+def clean_up(
+    circuit: Circuit,
+    volley: Volley,
+    words: Complex,
+    threshold: float,
+    values: Complex | None = None,
+) -> Volley:
+    """The word most similar to the vector, or silence if none is above the threshold.
+
+    With `values`, the winner plays its row of those instead.
+    """
+    values = words if values is None else values
+    (count, size), floor = values.shape, threshold + CLEARANCE
     scoring, recovery = 2 * circuit.cycle + TAIL + LIFTING, FADE + 1
     # A race is as long as the margin needs, and sharper where the frame has room anyway. A judge
     # that fires at the end of one race must have recovered by the start of the next.
@@ -45,7 +55,7 @@ def clean_up(circuit: Circuit, volley: Volley, words: Complex, threshold: float)
 
     output = all_of(circuit, Role.WORD, size, boxes=1)
     if not circuit.dry:
-        word, element = np.nonzero(words)
-        delays = circuit.shortest_delay(phase_ticks(words[word, element], circuit.cycle) - decided)
+        word, element = np.nonzero(values)
+        delays = circuit.shortest_delay(phase_ticks(values[word, element], circuit.cycle) - decided)
         box(circuit, winner.pick(word), output.pick(element), delays)
     return Volley(output, decided + HOP)

@@ -6,6 +6,8 @@ import math
 from collections.abc import Iterable, Sequence
 from functools import partial
 
+import numpy as np
+
 from portable_fhrr import neurons
 from portable_fhrr.backend import InvalidValueError, Lowerings, brief_repr
 from portable_fhrr.graph import (
@@ -22,8 +24,10 @@ from .circuit import PIPELINED, Circuit, Volley
 from .cleanup import clean_up
 from .linear import linear, one_ramp, power
 from .logic import all_of, box
-from .netlist import Netlist, Role
+from .netlist import HOP, Netlist, Role
+from .phase_transform import phase_transform
 from .resonator import bundle, is_selection, select
+from .routing import gate, gather, strobe_lag
 from .scheduling import schedule
 from .state import state, update
 from .volleys import recordable, relayed, source, wrap
@@ -130,6 +134,28 @@ def _cleanup(neuron: neurons.CleanupElements, site: Site) -> Volley:
     return clean_up(site.circuit, site.operands()[0], cleanup.words, cleanup.threshold)
 
 
+def _look_up(neuron: neurons.LookUp, site: Site) -> Volley:
+    return clean_up(site.circuit, site.operands()[0], neuron.keys, neuron.threshold, neuron.values)
+
+
+def _phase_transform(neuron: neurons.PhaseTransform, site: Site) -> Volley:
+    weights = [projection.weight for projection in site.node.operands]
+    volleys = site.presynaptic(at_cut=[True] * len(weights))
+    used = [np.flatnonzero(each.any(axis=0) | ~each.any()) for each in weights]
+    matrix = np.hstack([each[:, columns] for each, columns in zip(weights, used, strict=True)])
+    return phase_transform(site.circuit, list(map(Volley.pick, volleys, used)), matrix)
+
+
+def _relay(neuron: neurons.Relay, site: Site) -> Volley:
+    indices = [each.index for each in site.node.operands if each.index is not None]
+    return gather(site.circuit, list(zip(site.presynaptic(), indices, strict=True)))
+
+
+def _gate(neuron: neurons.Gate | neurons.Veto, site: Site) -> Volley:
+    volley, control = site.steered(lead=strobe_lag(site.circuit.cycle) + HOP - site.circuit.cycle)
+    return gate(site.circuit, volley, control, veto=isinstance(neuron, neurons.Veto))
+
+
 def _state(neuron: neurons.State, site: Site) -> Volley:
     return state(site.circuit, neuron.initial, site.start)
 
@@ -151,5 +177,10 @@ LOWERINGS: Lowerings[Recipe] = Lowerings(
         neurons.Resonator: Recipe(_sum, rigid=True),
         neurons.CleanupElements: Recipe(_cleanup),
         neurons.State: Recipe(_state, _update),
+        neurons.LookUp: Recipe(_look_up),
+        neurons.PhaseTransform: Recipe(_phase_transform),
+        neurons.Relay: Recipe(_relay),
+        neurons.Gate: Recipe(_gate),
+        neurons.Veto: Recipe(_gate),
     }
 )

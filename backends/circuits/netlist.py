@@ -43,11 +43,21 @@ class Role(StrEnum):
     FINALIST = auto()  # repeats the leaders at a fixed tick
     WINNER = auto()  # one cell fires in a step, with one synapse a receptor onto each target
     WORD = auto()  # fires the winner's word
+    STROBE = auto()  # repeats a control at a fixed tick
+    ABSENT = auto()  # fires if its input is silent
+    DIGIT = auto()  # fires more often, the greater its input's cosine
+    SECTOR = auto()  # fires the phase on which the signs of a sum agree
+    ALARM = auto()  # fires if a counter is at its limit
     # Analogue cells
     RAMP = auto()  # fires at a weighted sum of spike times
     SINE = auto()  # fires at the phase of a sum of phasors
     SCORE = auto()  # fires the sooner, the better its word matches
     JUDGE = auto()  # fires on the first spike of a race, and vetoes the later ones
+    LACKING = auto()  # fires if any input of a row is absent
+    COARSE = auto()  # fires once for each whole cycle in a weighted sum of spike times
+    FINE = auto()  # fires at the rest of that sum
+    COUNTER = auto()  # fires once a frame, a tick sooner for each count that it holds
+    SIGN = auto()  # fires if a pair of counters points its way
 
 
 @dataclass(frozen=True)

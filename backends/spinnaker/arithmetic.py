@@ -23,7 +23,8 @@ def for_core(cells: Cells) -> Cells:
         tau_syn, gain = cells.tau_syn, -cells.tau_syn * math.expm1(-1 / cells.tau_syn)
     tau_m, rest = cells.tau_m, 0.0
     if not cells.memoryless:
-        gain = 1.0  # a membrane integrates that mean, as it should
+        # A membrane integrates that mean, as it should, but for the time constant that was asked.
+        gain = tau_syn / cells.tau_syn
     if tau_m > LONG_TAU:
         # A core truncates timestep / tau_m to whole units, and then leaks by one unit more.
         leak = round(-ONE * math.expm1(-1 / tau_m))
