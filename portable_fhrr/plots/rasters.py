@@ -51,17 +51,18 @@ def raster(
     start, end = result.step_times[first, 0], result.timing.length(last + 1) * result.period
 
     counts = [min(rows, size_of(result, name)) for name in shown]
-    tops = np.cumsum([0, *(count + max(2, rows // 8) for count in counts[:-1])])
-    height = tops[-1] + counts[-1]
+    bands = np.maximum(counts, 2 * max(counts) // 3)  # a control's one cell needs room for a label
+    tops = np.cumsum([0, *(bands[:-1] + max(2, rows // 8))])
+    height = tops[-1] + bands[-1]
     with drawing(ax, WIDTH, 4.0) as axes:
         _mark_time(axes, result, first, last)
         tall = np.clip(190 / height, 1, 8)
-        for name, count, top in zip(shown, counts, tops, strict=True):
+        for name, count, band, top in zip(shown, counts, bands, tops, strict=True):
             indices, times = result.spikes(name)
             inside = (indices < count) & (times >= start) & (times < end)
             marks = axes.scatter(
                 times[inside],
-                indices[inside] + top,
+                indices[inside] + top + (band - count) / 2,
                 s=tall**2,
                 c=times[inside] / result.period % 1,
                 marker="|",
@@ -74,10 +75,10 @@ def raster(
             if top:
                 axes.axhline(top - max(2, rows // 8) / 2 - 0.5, color=INK, linewidth=0.4)
         labels = [
-            f"{short(legible(name), 18)}\n{count} of {size_of(result, name):,} cells"
+            f"{short(legible(name), 18)}\n{_share(count, size_of(result, name))}"
             for name, count in zip(shown, counts, strict=True)
         ]
-        axes.set_yticks(tops + (np.array(counts) - 1) / 2, labels, **VERBATIM)
+        axes.set_yticks(tops + (bands - 1) / 2, labels, **VERBATIM)
         axes.tick_params(axis="y", length=0)
         axes.set(xlim=(start, end), ylim=(height + 0.5, -1.5))
         axes.set_xlabel("time (ms); answers are read from the shaded cycles")
@@ -85,6 +86,10 @@ def raster(
         axes.set_title(f"Spikes on {result.backend}" + part * (last + 1 - first < result.steps))
         colour_bar(axes, marks, "phase (turns)")
         return finished(axes)
+
+
+def _share(count: int, size: int) -> str:
+    return "1 cell" if size == 1 else f"{count} of {size:,} cells"
 
 
 def _default_names(result: Result) -> list[str]:

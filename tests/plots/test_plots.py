@@ -104,6 +104,17 @@ def test_a_comparison_measures_the_difference():
         plots.compare(first, pf.evaluate(net, {"x": np.ones((2, 4))}))
 
 
+def test_the_labels_of_two_controls_in_a_raster_stay_apart():
+    net = pf.Network(dimensions=64)
+    x = net.input("x", np.ones(64))
+    for name, signal in {"a": x[0], "b": x[1], "c": ~x, "d": x * x, "e": x / x, "f": x**2}.items():
+        net.output(name, signal)
+    figure = plots.raster(pf.run(net))
+    figure.savefig(io.BytesIO())
+    boxes = [label.get_window_extent() for label in figure.axes[0].get_yticklabels()]
+    assert not any(a.overlaps(b) for a, b in combinations(boxes, 2))
+
+
 def test_the_diagram_has_a_box_for_each_part_and_none_overlap():
     net = resonator.build()
     (ax,) = plots.diagram(net).axes
