@@ -27,7 +27,7 @@ def test_threads_change_no_spike_here_or_exported(cli, tmp_path):
     net, folder = random_network(0), tmp_path / "out"
     threaded = pf.get_backend("nest", threads=2)
     pf.save(net, tmp_path / "net.nir")
-    options = "--backend nest --option threads=2 --record all".split()
+    options = ["--backend", "nest", "--option", "threads=2", "--record", "all"]
     assert cli("export", tmp_path / "net.nir", *options, "-o", folder).status == 0
     assert json.loads((folder / "circuit.json").read_text())["options"] == {"threads": 2}
     with (folder / "simulator.py").open("a") as script:
