@@ -56,9 +56,10 @@ def sample_of(network: Network, job: Job, ticks_per_cycle: int) -> Sample:
     distinct = _distinct_steps(job, ticks_per_cycle)
     if len(distinct) <= STEPS_REHEARSED:
         # Twice over, since consecutive steps overlap in the pipeline.
-        return Sample(
-            np.tile(distinct, 2)[:STEPS_REHEARSED], f"the {len(distinct)} distinct {among}"
-        )
+        which = f"the {len(distinct)} distinct {among}"
+        if len(distinct) == 1:
+            which = f"one of {job.steps:,} equal steps"
+        return Sample(np.tile(distinct, 2)[:STEPS_REHEARSED], which)
     length = max(1, VALUES_AT_ONCE // network.neuron_count)
     parts = (distinct[first : first + length] for first in range(0, len(distinct), length))
     crowding = np.concatenate(

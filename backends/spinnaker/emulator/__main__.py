@@ -15,10 +15,10 @@ def main() -> None:
         "--map-only", action="store_true", help="place and route, but execute nothing"
     )
     parser.add_argument(
-        "--count", type=Path, metavar="FILE", help="write each core's peak instructions in a step"
+        "--count", type=Path, metavar="FILE", help="write each core's peak instructions in a tick"
     )
     parser.add_argument("--drop-every", type=int, metavar="N", help="lose every Nth packet")
-    parser.add_argument("--overrun", type=int, metavar="STEP", help="make a core miss this tick")
+    parser.add_argument("--overrun", type=int, metavar="TICK", help="make a core miss this tick")
     parser.add_argument(
         "--skew", type=int, metavar="US", help="put the sources' clocks ahead, by up to a tick"
     )

@@ -1,5 +1,6 @@
 """What `status` says of sPyNNaker's version and configuration. It only reads files."""
 
+import re
 import subprocess
 import sys
 from importlib import metadata
@@ -86,6 +87,20 @@ def test_a_login_may_come_from_variables(status, monkeypatch, login):
         assert not status(SERVER).ready
         monkeypatch.setenv(name, "dummy")
     assert status(SERVER).ready
+
+
+def test_the_manuals_configurations_are_ready_with_a_login_that_it_names(status, monkeypatch):
+    manual = (Path(__file__).parents[3] / "docs/backends/spinnaker.md").read_text()
+    board, server, classic = re.findall(r"```ini\n\[Machine\]\n(.*?)```", manual, re.DOTALL)
+    assert status(board).ready
+    assert status(classic).ready
+    assert "no login" in status(server).problem
+    for login in LOGINS[:2]:
+        with monkeypatch.context() as patch:
+            for name in login:
+                assert f"`{name}`" in manual
+                patch.setenv(name, "dummy")
+            assert status(server).ready
 
 
 def test_only_the_working_folders_file_must_have_known_options(status):

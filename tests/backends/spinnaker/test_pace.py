@@ -125,6 +125,7 @@ def test_repeated_queries_are_not_all_rehearsed(rehearsed):
     load = for_board(clean_up(), {"x": ["B", "C"] * 5000}).load
     assert "the 2 distinct of the 10,000 steps" in load.basis
     assert sum(rehearsed) <= 4
+    assert "one of 30 equal steps" in for_board(clean_up(), {"x": ["B"] * 30}).load.basis
 
 
 @pytest.mark.parametrize("delayed", [False, True])
