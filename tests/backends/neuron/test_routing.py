@@ -105,6 +105,22 @@ def test_a_chain_of_states_delays_by_a_step_each(run_exactly):
     np.testing.assert_allclose(result["late"][:, 0], phasors(0.9, 0.9, 0.1, 0.2, 0.2, 0.3))
 
 
+@pytest.mark.full
+@pytest.mark.needs("sklearn")
+def test_fifty_digits_get_the_algebras_label_outside_the_margin(assert_same_spikes):
+    from portable_fhrr_models import digits
+
+    net = digits.build(samples=50)
+    (name,) = net.outputs
+    result, expected = (pf.run(net, backend=each, record="scores") for each in BACKENDS)
+    assert_same_spikes(result, expected, ms=1e-6)
+    *_, second, best = np.sort(result.scores(name)).T
+    agrees = np.array(result.symbols(name)) == pf.evaluate(net).symbols(name)
+    clear = best - second > pf.get_backend("neuron").margin
+    assert clear.any()
+    assert agrees[clear].all()
+
+
 def test_the_exported_folder(routing_network, tmp_path, bare_environment, assert_same_spikes):
     net = routing_network(0, 5)
     pf.export(net, tmp_path / "job", "neuron", record="all")
