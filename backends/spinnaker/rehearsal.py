@@ -181,4 +181,4 @@ def _entries(starts: Ints, chosen: Ints) -> Ints:
     first = starts[chosen]
     lengths = starts[chosen + 1] - first
     shifts = (first + lengths - lengths.cumsum()).repeat(lengths)
-    return np.arange(len(shifts)) + shifts
+    return np.asarray(np.arange(len(shifts)) + shifts)
