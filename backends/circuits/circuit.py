@@ -16,7 +16,7 @@ from numpy.typing import ArrayLike
 
 from portable_fhrr.backend import Ints, Timing, Window
 
-from .netlist import HOP, Netlist, Source, Synapses
+from .netlist import HOP, Netlist, Role, Source, Synapses
 from .wiring import Group, Wiring
 
 #: The cycles in a frame, unless a loop or a long race needs more.
@@ -70,7 +70,8 @@ class Circuit(Wiring):
         """
         populations, synapses = self.collect()
         carriers = {node: volley.group.population for node, volley in volleys.items()}
-        live = _upstream(synapses, carriers.values())
+        alarms = [name for name, each in populations.items() if each.role is Role.ALARM]
+        live = _upstream(synapses, [*carriers.values(), *alarms])
         return Netlist(
             self.cycle,
             self._timing(volleys, outputs),

@@ -19,9 +19,11 @@ from portable_fhrr.graph import (
     merge_duplicates,
 )
 
+from .accumulator import accumulate
 from .assembly import Assembly, Recipe, Site
 from .circuit import PIPELINED, Circuit, Volley
 from .cleanup import clean_up
+from .counters import reset_lead
 from .linear import linear, one_ramp, power
 from .logic import all_of, box
 from .netlist import HOP, Netlist, Role
@@ -156,6 +158,11 @@ def _gate(neuron: neurons.Gate | neurons.Veto, site: Site) -> Volley:
     return gate(site.circuit, volley, control, veto=isinstance(neuron, neurons.Veto))
 
 
+def _accumulate(neuron: neurons.Accumulator, site: Site) -> Volley:
+    volley, reset = site.steered(lead=reset_lead(site.circuit.cycle))
+    return accumulate(site.circuit, volley, reset, neuron.capacity)
+
+
 def _state(neuron: neurons.State, site: Site) -> Volley:
     return state(site.circuit, neuron.initial, site.start)
 
@@ -182,5 +189,6 @@ LOWERINGS: Lowerings[Recipe] = Lowerings(
         neurons.Relay: Recipe(_relay),
         neurons.Gate: Recipe(_gate),
         neurons.Veto: Recipe(_gate),
+        neurons.Accumulator: Recipe(_accumulate),
     }
 )

@@ -190,6 +190,16 @@ class Netlist:
     def longest_delay(self) -> int:
         return max((int(synapses.delay.max()) for synapses in self.synapses), default=HOP)
 
+    @property
+    def alarms(self) -> dict[str, str]:
+        """The populations that fire only if a run has gone wrong, each with its fault."""
+        return {
+            name: f"{each.node!r} counted to its limit, so its sum may be wrong until a reset. "
+            "Raise the capacity, or reset it sooner"
+            for name, each in self.populations.items()
+            if each.role is Role.ALARM
+        }
+
     def duration(self, job: Job) -> int:
         return self.timing.length(job.steps) * self.ticks_per_cycle
 

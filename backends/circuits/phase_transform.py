@@ -27,8 +27,8 @@ from .wiring import Group
 
 #: The largest sum of |weights| in one pair of cells. Their taps then fit 16 bits beside a forcing.
 MOST_WEIGHT = 24
-#: The most weights onto one pair. Their rounding then adds 0.25 tick (root mean square).
-MOST_INPUTS = 256
+#: The most weights onto one pair. With 512, their rounding can take a row past its allowance.
+MOST_INPUTS = 320
 #: A heavier row is shared among several pairs, whose results are bound.
 MOST_PARTS = 16
 #: The ticks by which the fine cell lags the coarse one, whose forced spikes it must not count.
@@ -74,7 +74,7 @@ def phase_transform(circuit: Circuit, volleys: Sequence[Volley], matrix: Floats)
 
 
 def _parts(node: str, matrix: Floats) -> list[Floats]:
-    """Matrices that add up to this one, each with an equal share of every row's |weights|."""
+    """Matrices that add up to this one. A row is shared evenly among as few as hold it."""
     sizes = np.abs(matrix)
     norms, totals = np.linalg.norm(matrix, axis=1), sizes.sum(axis=1)
     if norms.max() > LARGEST_EXPONENT:
@@ -84,14 +84,13 @@ def _parts(node: str, matrix: Floats) -> list[Floats]:
             "steps. Use smaller weights, or the backend reference or neuron."
         )
     _require(node, totals, MOST_PARTS * MOST_WEIGHT, "has absolute weights that sum to {}")
-    count = max(1, math.ceil(totals.max() / MOST_WEIGHT - 1e-9))
-    parts = [matrix]
-    if count > 1:
-        ends, share = sizes.cumsum(axis=1), totals[:, None] / count
-        bounds = [-np.inf, *(share * k for k in range(1, count)), np.inf]
+    counts, parts = np.ceil(totals / MOST_WEIGHT - 1e-9).clip(min=1)[:, None], [matrix]
+    if counts.max() > 1:
+        ends, share = sizes.cumsum(axis=1), totals[:, None] / counts
+        inner = (np.where(k < counts, k * share, np.inf) for k in range(1, int(counts.max())))
         parts = [
             np.sign(matrix) * (sizes - (low - ends + sizes).clip(0) - (ends - high).clip(0)).clip(0)
-            for low, high in itertools.pairwise(bounds)
+            for low, high in itertools.pairwise([-np.inf, *inner, np.inf])
         ]
     for part in parts:
         _require(node, np.count_nonzero(part, axis=1), MOST_INPUTS, "brings {} weights to one cell")

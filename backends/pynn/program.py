@@ -17,6 +17,8 @@ import numpy as np
 
 from portable_fhrr.backend import Backend, Floats, Job, Recording, Timing, write_environment
 
+from ..circuits.accumulator import COARSENESS
+from ..circuits.capacity import overflows
 from ..circuits.lowering import LOWERINGS, checked_cycle_length, lower
 from ..circuits.netlist import Cells, Netlist, Synapses
 from ..circuits.weak_sums import check_sums
@@ -32,6 +34,7 @@ class StockBackend(Backend):
     """A backend of stock circuits, with `steps_per_cycle` time steps in each cycle."""
 
     margin = 0.01
+    coarseness = COARSENESS
     lowerings = LOWERINGS
 
     def __init__(self, steps_per_cycle: int = 100) -> None:
@@ -155,6 +158,12 @@ class StockProgram(ScriptedProgram):
                 for node, name in zip(job.record, carriers, strict=True)
                 for label, first in [places[name]]
             ],
+            "alarms": [
+                {"fault": fault, "population": label, "first": first, "size": sizes[name]}
+                for name, fault in self.netlist.alarms.items()
+                for label, first in [places[name]]
+            ],
+            "faults": overflows(self.network, self.netlist, job),
         }
         (folder / "circuit.json").write_text(json.dumps(plan, indent=1) + "\n", encoding="utf-8")
         np.savez(folder / "circuit.npz", **arrays)

@@ -21,6 +21,7 @@ LARGEST_VALUE = 2**16
 ONCE_A_STEP = frozenset(
     {Role.RELAY, Role.GATE, Role.FOLD, Role.READY, Role.PICK, Role.STATE, Role.WORD}
     | {Role.LEADER, Role.FINALIST, Role.WINNER, Role.JUDGE}
+    | {Role.STROBE, Role.ABSENT, Role.LACKING, Role.SECTOR}
 )
 
 REMEDY = "Use fewer dimensions, words or inputs to one bundle, or use the backend nest."

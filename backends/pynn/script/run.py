@@ -65,7 +65,7 @@ def simulate(simulator: Any, plan: dict[str, Any], arrays: Any) -> dict[str, Any
         connections = arrays[entry["connections"]]  # rows of (pre, post, weight, delay)
         simulator.connect(made[entry["pre"]], made[entry["post"]], connections, entry["receptor"])
     wanted: dict[str, set[int]] = {}
-    for entry in plan["record"]:
+    for entry in plan["record"] + plan["alarms"]:
         own_cells = range(entry["first"], entry["first"] + entry["size"])
         wanted.setdefault(entry["population"], set()).update(own_cells)
     for label, chosen in wanted.items():
@@ -77,6 +77,11 @@ def simulate(simulator: Any, plan: dict[str, Any], arrays: Any) -> dict[str, Any
     # A cycle is `steps_per_cycle` time steps here, and `period` ms in the model.
     last_step = round(plan["duration"] / plan["timestep"]) - 1
     spikes = {label: simulator.spikes(made[label]) for label in wanted}
+    faults = [*faults, *plan["faults"]]
+    for entry in plan["alarms"]:  # cells that fire only if something has gone wrong
+        cells = np.asarray(spikes[entry["population"]][0], dtype=np.int64) - entry["first"]
+        if ((cells >= 0) & (cells < entry["size"])).any():
+            faults.append(entry["fault"])
     results: dict[str, Any] = {"faults": np.array(faults, dtype=str)}
     for number, entry in enumerate(plan["record"]):
         cells, times = spikes[entry["population"]]

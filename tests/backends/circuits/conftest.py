@@ -11,6 +11,7 @@ import pytest
 
 import portable_fhrr as pf
 from portable_fhrr.backend import Program, Recording, Spikes
+from portable_fhrr_backends.circuits.capacity import overflows
 from portable_fhrr_backends.circuits.lowering import lower
 from portable_fhrr_backends.circuits.netlist import Cells
 from portable_fhrr_backends.circuits.weak_sums import check_sums
@@ -35,7 +36,9 @@ class IntegerProgram(Program):
         for node in job.record:
             cells, ticks = fired[netlist.carriers[node]]
             spikes[node] = Spikes(cells, ticks * period / netlist.ticks_per_cycle)
-        return Recording(spikes, netlist.faults(Recording(spikes), job.steps, period))
+        faults = overflows(self.network, netlist, job)
+        faults += [fault for name, fault in netlist.alarms.items() if len(fired[name][0])]
+        return Recording(spikes, (*faults, *netlist.faults(Recording(spikes), job.steps, period)))
 
     def fired(self, job):
         """The cell and tick of each spike, for every population of the netlist."""
