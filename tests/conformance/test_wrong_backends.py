@@ -38,9 +38,15 @@ def conjugated_matrix(network, projection):
 
 
 def only(kind, change):
+    """`change` sees the times less the population's own latency, if it has one in a pipeline."""
+
     def spoil(run, name, spikes):
-        chosen = isinstance(run.network.populations[name].neuron, kind)
-        return change(run, *spikes) if chosen else spikes
+        if not isinstance(run.network.populations[name].neuron, kind):
+            return spikes
+        run.latency = run.timing.windows[name].latency if name in run.timing.windows else 0
+        shift = run.latency * run.network.period
+        cells, times = change(run, spikes.indices, spikes.times - shift)
+        return Spikes(cells, times + shift)
 
     return spoil
 
@@ -57,7 +63,8 @@ def late(steps):
 
 def drops(run, cells, times):
     """One cell misses every third cycle, which the decoder alone would forgive."""
-    kept = (cells != 1) | (np.floor(times / run.network.period + 1e-9) % 3 != 0)
+    cycles = np.floor(times / run.network.period + 1e-9) - run.timing.lead
+    kept = (cells != 1) | (cycles % 3 != 0)
     return Spikes(cells[kept], times[kept])
 
 
@@ -67,14 +74,16 @@ def doubles(run, cells, times):
 
 def stale(run, cells, times):
     """Each step but the first shows the spikes of the step before."""
-    step, second = (n * run.network.period for n in (run.timing.step, run.timing.start(1)))
+    timing = run.timing
+    step, second = (n * run.network.period for n in (timing.cycles_per_step, timing.start(1)))
     end = second + step * np.ceil((times.max() - second) / step)
     first, moved = times < second - 1e-9, times + step < end - 1e-9
     return Spikes(np.r_[cells[first], cells[moved]], np.r_[times[first], times[moved] + step])
 
 
 def first_word(run, cells, times):
-    phases = np.angle(run.network.cleanup_of("cleanup#1").words[0]) / (2 * np.pi) % 1
+    word = run.network.cleanup_of("cleanup#1").words[0]
+    phases = (np.angle(word) / (2 * np.pi) - run.latency) % 1
     cycles = np.floor(times / run.network.period + 1e-9)
     return Spikes(cells, (cycles + phases[cells]) * run.network.period)
 
@@ -85,11 +94,13 @@ def runs_over(run, cells, times):
 
 def creeps(run, cells, times):
     """Later by 0.4 of a time step in each step, which no single step would show."""
-    steps = (times / run.network.period + 1e-9 - run.timing.lead) // run.timing.step
+    steps = (times / run.network.period + 1e-9 - run.timing.lead) // run.timing.cycles_per_step
     return late(0.4 * steps)(run, cells, times)
 
 
 G, SUM = neurons.CleanupElements, neurons.PhaseSum
+# In a pipeline, a cell that misses a cycle has missed its only spike.
+MISSING = "element 1 (fires 0 times|is silent)"
 
 # The fault, a quick case that catches it, and what the verdict must say.
 FAULTS = {
@@ -112,9 +123,9 @@ FAULTS = {
     "bundles early": ({"spoil": only(neurons.Resonator, late(-3))}, "bundle/wide", "'bundle#1'"),
     "words late": ({"spoil": only(G, late(3))}, "cleanup/choices", "'cleanup#1'"),
     "states late": ({"spoil": only(neurons.State, late(3))}, "state/shift-register", "'first'"),
-    "drops": ({"spoil": only(SUM, drops)}, "bind/awkward", "element 1 fires 0 times"),
+    "drops": ({"spoil": only(SUM, drops)}, "bind/awkward", MISSING),
     "doubles": ({"spoil": only(SUM, doubles)}, "bind/awkward", "element 1 fires 2 times"),
-    "source drops": ({"spoil": only(neurons.Input, drops)}, "source", "element 1 fires 0 times"),
+    "source drops": ({"spoil": only(neurons.Input, drops)}, "source", MISSING),
     "runs over": ({"spoil": only(neurons.Constant, runs_over)}, "source", "outside the run"),
     "stale bind": ({"spoil": only(SUM, stale)}, "bind/awkward", "'bind#1' .* in step 2"),
     "stale word": ({"spoil": only(G, stale)}, "cleanup/choices", "in step 2, it gives W3"),
