@@ -8,13 +8,10 @@ import json
 import os
 import shutil
 import sys
-import tempfile
-from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
 import numpy as np
-from platformdirs import user_cache_path
 
 from portable_fhrr.backend import (
     Backend,
@@ -35,6 +32,7 @@ from ..paper_cells import timetable
 from ..process import (
     ScriptedProgram,
     Simulator,
+    cache,
     simulator_status,
     write_requirements,
 )
@@ -90,20 +88,7 @@ class NeuronBackend(Backend):
 
 
 def cache_folder() -> Path:
-    if chosen := os.environ.get("PORTABLE_FHRR_CACHE"):
-        return Path(chosen).expanduser().absolute()
-    usual = user_cache_path("portable-fhrr").absolute()
-    nearest = next(folder for folder in (usual, *usual.parents) if os.path.lexists(folder))
-    if os.access(f"{nearest}/.", os.W_OK) or mechanisms.compiled(usual):
-        return usual
-    # Compute nodes and containers often have no writable home. Code is loaded from the cache,
-    # so no other user may be able to write there.
-    spare = Path(tempfile.gettempdir(), f"portable-fhrr-cache-{os.getuid()}")
-    with suppress(OSError):
-        spare.mkdir(mode=0o700, exist_ok=True)
-        if spare.lstat().st_uid == os.getuid() and not spare.lstat().st_mode & 0o022:
-            return spare
-    return usual
+    return cache.cache_folder(mechanisms.compiled)
 
 
 class _Program(ScriptedProgram):

@@ -1,0 +1,1 @@
+"""What an exported folder holds besides its Verilog. The backends run the same code."""
