@@ -1,9 +1,11 @@
 """A Legendre memory: a few states hold a signal's recent past, and any moment of it can be read.
 
-The number v is the vector `X**v`, so a weighted sum of numbers is a product of powers.
+The number v is the vector `X**v`, so a weighted sum of numbers is a weighted sum of phases.
 """
 
 from collections.abc import Sequence
+from functools import reduce
+from operator import mul
 
 import numpy as np
 
@@ -15,6 +17,8 @@ Seed = int | np.random.SeedSequence | np.random.Generator
 # Radians per unit. With these, numbers within the bounds stay clear of the cut at pi.
 RATES = (1.2, 2.4)
 BOUNDS = (-1.3, 1.3)
+# In dimensions. A matrix takes their square in memory, so past this a sum is a product of powers.
+LARGEST_MATRIX = 256
 
 
 def build(
@@ -56,12 +60,10 @@ def signal(samples: int, window: int, seed: Seed) -> np.ndarray:
 
 
 def _weighted_sum(numbers: Sequence[pf.Signal], weights: np.ndarray) -> pf.Signal:
-    """Bound as a tree, which settles sooner than a chain."""
-    if len(numbers) == 1:
-        return numbers[0] ** float(weights[0])
-    half = len(numbers) // 2
-    first = _weighted_sum(numbers[:half], weights[:half])
-    return first * _weighted_sum(numbers[half:], weights[half:])
+    size = numbers[0].dimensions
+    if size > LARGEST_MATRIX:
+        return reduce(mul, (x ** float(w) for x, w in zip(numbers, weights, strict=True)))
+    return pf.phase_transform(pf.concatenate(*numbers), np.kron(weights, np.eye(size)))
 
 
 def _weights(order: int, window: int, delay: int) -> tuple[np.ndarray, np.ndarray]:
