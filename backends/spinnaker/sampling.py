@@ -10,8 +10,9 @@ import numpy as np
 from portable_fhrr import evaluate
 from portable_fhrr.backend import Complex, Floats, Ints, Job
 from portable_fhrr.graph import Network
-from portable_fhrr.neurons import Stateful
+from portable_fhrr.neurons import Accumulator, Stateful
 
+from ..circuits.accumulator import COARSENESS
 from ..circuits.netlist import phase_ticks
 
 #: As many take a few seconds on a network that fills a board.
@@ -89,6 +90,8 @@ def _ticks(vectors: Complex, ticks_per_cycle: int) -> Ints:
 
 def _crowding(network: Network, job: Job, ticks_per_cycle: int) -> Floats:
     """For each step and node, the largest share of its elements that fire in one tick."""
+    if any(isinstance(each.neuron, Accumulator) for each in network.populations.values()):
+        ticks_per_cycle = COARSENESS.phases  # it fires a whole sector's elements in one tick
     columns, bins = [], ticks_per_cycle + 1
     for names in _in_batches(network, VALUES_AT_ONCE // job.steps):
         answers = evaluate(network, job.inputs, steps=job.steps, record=names)
