@@ -3,7 +3,17 @@
 from importlib import import_module
 from typing import TYPE_CHECKING
 
-from ._common.errors import FHRRError, FHRRWarning
+from ._common.errors import (
+    FHRRError,
+    FHRRWarning,
+    FileError,
+    InvalidValueError,
+    NotExecutedError,
+    NotInstalledError,
+    SimulationError,
+    UnknownNameError,
+    UnsupportedError,
+)
 from .algebra.features import Features
 from .algebra.memory import cleanup
 from .algebra.routing import accumulate, concatenate, gate, veto
@@ -32,10 +42,17 @@ __all__ = [
     "FHRRError",
     "FHRRWarning",
     "Features",
+    "FileError",
+    "InvalidValueError",
     "Network",
+    "NotExecutedError",
+    "NotInstalledError",
     "Result",
     "Signal",
+    "SimulationError",
     "Space",
+    "UnknownNameError",
+    "UnsupportedError",
     "Vocabulary",
     "accumulate",
     "bind",
@@ -71,7 +88,7 @@ _HOMES = {
     "decode": "io.exported_folders",
     "export": "io.exported_folders",
     "load": "io.nir_file",
-    "save": "io.nir_file",
+    "save": "io.exporters",
     "read_vectors": "io.vector_files",
     "read_vocabulary": "io.vector_files",
     "write_vectors": "io.vector_files",
@@ -82,7 +99,8 @@ _SUBPACKAGES = ("conformance", "interop", "learn", "plots")
 if TYPE_CHECKING:
     from .conformance import check
     from .io.exported_folders import decode, export
-    from .io.nir_file import load, save
+    from .io.exporters import save
+    from .io.nir_file import load
     from .io.vector_files import read_vectors, read_vocabulary, write_vectors, write_vocabulary
 else:
 
