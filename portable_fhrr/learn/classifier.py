@@ -26,7 +26,7 @@ from ..graph.network import Network
 from ..results.in_parts import Digest, run_in_parts
 from . import scaling
 from .labels import classes_of, word_names
-from .prototypes import ITERATIONS, MARGIN
+from .prototypes import ITERATIONS, Margin
 from .training import GAMMAS, Trainer
 
 INPUT, OUTPUT = "features", "label"
@@ -40,9 +40,9 @@ class PhasorClassifier(ClassifierMixin, BaseEstimator):  # type: ignore[misc]
         dimensions: Those of the encoded samples and the prototypes.
         backend: Where `predict` and `decision_function` run: a name, or from `get_backend`.
         random_state: The seed of the wiring and the training.
-        gamma: The kernel's narrowness, where 1 is as `SVC(gamma="scale")`. With "auto" it is 1,
+        gamma: The kernel's narrowness, where 1 is as `SVC(gamma="scale")`. With "auto" it is 0.8,
             unless 0.25 or 4 is clearly better in a cross-validation on the training samples.
-        margin: The lead in similarity that training aims to give each sample's own class.
+        margin: The lead in similarity that training aims for, as in `train_prototypes`.
         iterations: Of gradient descent.
         progress: True shows a bar during a prediction. A function gets the fraction that is done.
 
@@ -61,7 +61,7 @@ class PhasorClassifier(ClassifierMixin, BaseEstimator):  # type: ignore[misc]
         random_state: seeds.Seed = None,
         *,
         gamma: float | Literal["auto"] = "auto",
-        margin: float = MARGIN,
+        margin: Margin = "auto",
         iterations: int = ITERATIONS,
         progress: Callable[[float], None] | bool | None = None,
     ) -> None:

@@ -38,8 +38,13 @@ class Encoder:
     stages: tuple[tuple[Ints, Ints], ...]
 
     @classmethod
-    def random(cls, wanted: Bools, dimensions: int, rng: np.random.Generator) -> Self:
-        """`wanted` says of each feature whether it is worth any synapses."""
+    def random(
+        cls, wanted: Bools, dimensions: int, rng: np.random.Generator, is_relative: bool = False
+    ) -> Self:
+        """`wanted` says of each feature whether it is worth any synapses.
+
+        A relative encoder sums only differences, so it ignores a rise that all features share.
+        """
         wanted = wanted if wanted.any() else ~wanted
         # A selection costs a layer of relay cells, so it must spare more cells than that.
         sources = np.flatnonzero(wanted) if wanted.mean() < 0.5 else np.arange(len(wanted))
@@ -51,12 +56,15 @@ class Encoder:
         width = (dimensions - anchors) << halvings
         # No feature is drawn again before all have been, and half of the draws are inverses.
         draws = np.concatenate([rng.permutation(used) for _ in range(math.ceil(width / len(used)))])
-        signed = draws[:width] + len(copies) * (rng.permutation(width) % 2)
+        inverted = rng.permutation(width) % 2
+        signed = draws[:width] + len(copies) * inverted
         leaves = np.r_[signed, 2 * len(copies) + np.arange(anchors)]
 
         stages = []
         for stage in range(max(_STAGES, halvings)):
             order, anchor_cells = rng.permutation(width), width + np.arange(anchors)
+            if is_relative and stage == 0:
+                order = _opposites(inverted, halvings > 0, rng)
             # A whole layer and its permutation need no relay cells, as other selections do.
             left, right = np.split(order, 2) if stage < halvings else (np.arange(width), order)
             stages.append((np.r_[left, anchor_cells], np.r_[right, rng.permutation(anchor_cells)]))
@@ -90,6 +98,12 @@ class Encoder:
         for left, right in self.stages:
             vector = bind(_select(vector, left), _select(vector, right))
         return vector
+
+
+def _opposites(inverted: Ints, halved: bool, rng: np.random.Generator) -> Ints:
+    """An order that pairs plain cells with inverted ones: its two halves, or it and the layer."""
+    first, second = (np.argsort(inverted + rng.random(len(inverted))) for _ in range(2))
+    return first if halved else np.roll(second, len(second) // 2)[np.argsort(first)]
 
 
 def _select(vector: Any, index: Ints) -> Any:

@@ -1,7 +1,7 @@
 """The training rule: a word of unit phasors for each class, by gradient descent on its phases."""
 
 import math
-from typing import Any
+from typing import Any, Literal, TypeAlias
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
@@ -14,13 +14,18 @@ from ..algebra.vectors import as_vectors
 from ..algebra.vocabulary import Vocabulary
 from .labels import classes_of, word_names
 
+Margin: TypeAlias = float | Literal["auto"]
+
 # These were chosen on the development splits of benchmarks/classification.py.
-MARGIN = 0.1
+MARGIN = 0.15
 ITERATIONS = 100
 #: The softmax's inverse temperature, on similarities.
-_SHARPNESS = 60
+_SHARPNESS = 100
 #: In radians: Adam's first step. It falls to 0 in a straight line.
-_LEARNING_RATE = 0.15
+_LEARNING_RATE = 0.3
+#: The margin "auto" is raised from MARGIN until this many samples, or half, fall short of it.
+#: Words that rest on fewer follow their noise.
+_SUPPORT = 60
 #: The samples behind one step. A smaller set is used whole.
 _BATCH = 2048
 
@@ -29,14 +34,17 @@ def train_prototypes(
     vectors: ArrayLike,
     labels: ArrayLike,
     *,
-    margin: float = MARGIN,
+    margin: Margin = MARGIN,
     iterations: int = ITERATIONS,
     seed: Seed = None,
 ) -> Vocabulary:
     """A word for each label, in sorted order, from a row of phasors for each sample.
 
-    Training aims for each sample to be more similar to its own word than to any other, by
-    `margin`. The words sum to 0, so the best similarity to them is never negative.
+    `vectors` has the shape (samples, dimensions), and `labels` (samples,). Training takes
+    `iterations` steps, and more past 2,048 samples. It aims for each sample to be more similar to
+    its own word than to any other, by `margin`. "auto" asks for more where 0.15 is easy, which
+    generalises better from few samples. The words sum to 0, so the best similarity to them is
+    never negative. Unequal lengths or a single class raise an `FHRRError`.
     """
     rows, given = as_vectors(vectors, "train_prototypes: the vectors"), to_numpy(labels)
     if rows.ndim != 2 or given.shape != rows.shape[:1]:
@@ -51,10 +59,11 @@ def train_prototypes(
 
 
 def fit_phases(
-    vectors: NDArray[Any], classes: Ints, margin: float, iterations: int, rng: np.random.Generator
+    vectors: NDArray[Any], classes: Ints, margin: Margin, iterations: int, rng: np.random.Generator
 ) -> Complex:
     """Adam on a softmax loss, in which the right class is handicapped by the margin."""
-    margin = scalars.real_number(margin, "margin", 0, 1)
+    adapts = isinstance(margin, str) and margin == "auto"
+    handicap = MARGIN if adapts else scalars.real_number(margin, "margin", 0, 1)
     iterations = scalars.whole_number(iterations, "iterations")
     # As pairs of real numbers, a similarity is one real product.
     samples = np.ascontiguousarray(vectors, np.complex64).view(np.float32)
@@ -70,7 +79,11 @@ def fit_phases(
         whole = len(samples) <= _BATCH
         chosen = slice(None) if whole else rng.choice(len(samples), _BATCH, replace=False)
         batch, target = samples[chosen], one_hot[classes[chosen]]
-        logits = _SHARPNESS * (batch @ words.view(np.float32).T / size - margin * target)
+        scores = batch @ words.view(np.float32).T / size
+        if adapts:
+            leads = scores[target > 0] - np.where(target > 0, -1, scores).max(axis=1)
+            handicap = max(MARGIN, float(np.sort(leads)[min(_SUPPORT, len(leads) // 2)]))
+        logits = _SHARPNESS * (scores - handicap * target)
         odds = np.exp((logits - logits.max(axis=1, keepdims=True)).clip(min=-40))
         error = odds / odds.sum(axis=1, keepdims=True) - target
         slope = ((error.T @ batch).view(np.complex64) * words.conj()).imag

@@ -29,8 +29,12 @@ def bounds(table: Floats, classes: Ints) -> tuple[Floats, Floats]:
 
 def span(table: Floats, low: Floats, high: Floats, variance: float) -> float:
     """The share of a cycle at which the features that vary have this mean variance of phase."""
-    varying = high > low
-    if not varying.any():
+    if not (high > low).any():
         return _WIDEST_SPAN
-    shares = (table.clip(low, high) - low)[:, varying] / (high - low)[varying]
-    return min(_WIDEST_SPAN, float(np.sqrt(variance / shares.var(axis=0).mean()) / (2 * np.pi)))
+    spread = shares(table, low, high).var(axis=0).mean()
+    return min(_WIDEST_SPAN, float(np.sqrt(variance / spread) / (2 * np.pi)))
+
+
+def shares(table: Floats, low: Floats, high: Floats) -> Floats:
+    """The columns that vary, from 0 at their low bound to 1 at their high one."""
+    return np.asarray((table.clip(low, high) - low)[:, high > low] / (high - low)[high > low])

@@ -15,22 +15,27 @@ from ..algebra.features import Features
 from ..results.in_parts import parts
 from . import scaling
 from .encoder import Encoder
-from .prototypes import fit_phases
+from .prototypes import Margin, fit_phases
 
 #: The usual gamma, a wider kernel for many noisy features, and a narrower one for fine boundaries.
-GAMMAS = (1.0, 0.25, 4.0)
+#: The first was chosen on the development splits of benchmarks/classification.py.
+GAMMAS = (0.8, 0.25, 4.0)
 #: A feature is relevant if chance would part its classes' means that far less often than this.
 _SIGNIFICANCE = 0.005
 #: Cross-validation only ranks kernels, for which a part of the samples and iterations is enough.
 _FOLDS, _TRIAL_SAMPLES, _TRIAL_ITERATIONS = 3, 900, 40
 #: The standard errors by which another kernel must beat the usual one.
 _CLEAR_LEAD = 2
+#: Among this many features, to ignore their common level loses little.
+_MANY_FEATURES = 32
 
 
 class Kernel(NamedTuple):
     gamma: float
     #: Whether it leaves out the features whose mean is alike in all classes.
-    is_selective: bool
+    is_selective: bool = False
+    #: Whether it sees only the differences between features.
+    is_relative: bool = False
 
 
 class Trained(NamedTuple):
@@ -45,15 +50,17 @@ class Trainer:
     """Its tables have no missing values, and its classes count from 0 with none left out."""
 
     dimensions: int
-    margin: float
+    margin: Margin
     iterations: int
 
     def train(
         self, table: Floats, classes: Ints, kernel: Kernel, rng: np.random.Generator
     ) -> Trained:
         low, high = scaling.bounds(table, classes)
-        used = _relevant(table.clip(low, high), classes) if kernel.is_selective else high > low
-        encoder = Encoder.random(used, self.dimensions, rng)
+        used = high > low
+        if kernel.is_selective:
+            used[high > low] = _relevant(scaling.shares(table, low, high), classes)
+        encoder = Encoder.random(used, self.dimensions, rng, kernel.is_relative)
         # A Gaussian kernel exp(-gamma d^2 / total variance) has phases of variance 2 gamma.
         span = scaling.span(table[:, used], low[used], high[used], 2 * kernel.gamma / encoder.terms)
         features = Features(low, high, span, quiet=True)
@@ -75,10 +82,7 @@ class Trainer:
         rows = rng.permutation(len(table))[:_TRIAL_SAMPLES]
         rows = rows[np.argsort(classes[rows], kind="stable")]  # which stratifies the folds
         table, classes = table[rows], classes[rows]
-        low, high = scaling.bounds(table, classes)
-        relevant = _relevant(table.clip(low, high), classes).sum()
-        choices = (False, True) if relevant < 0.75 * (high > low).sum() else (False,)
-        usual, *others = (Kernel(gamma, choice) for choice in choices for gamma in gammas)
+        usual, *others = _rivals(table, classes, gammas)
         if not others or len(table) <= _CLEAR_LEAD**2:
             return usual
 
@@ -106,14 +110,32 @@ class Trainer:
         return right
 
 
+def _rivals(table: Floats, classes: Ints, gammas: tuple[float, ...]) -> list[Kernel]:
+    """The usual kernel for this table, and then the others that are worth a trial."""
+    low, high = scaling.bounds(table, classes)
+    shares = scaling.shares(table, low, high)
+    # As with the ink in an image, a level that all features share may say less than one of them.
+    is_relative = shares.shape[1] >= _MANY_FEATURES and bool(
+        _separation(shares.mean(axis=1), classes) < np.median(_separation(shares, classes))
+    )
+    kernels = [Kernel(gamma, is_relative=is_relative) for gamma in gammas]
+    if is_relative:
+        kernels.append(Kernel(gammas[0]))
+    if _relevant(shares, classes).sum() < 0.75 * shares.shape[1]:
+        kernels += [Kernel(gamma, is_selective=True) for gamma in gammas]
+    return kernels
+
+
+def _separation(table: Floats, classes: Ints) -> Floats:
+    """The share of each column's variance that lies between the classes."""
+    groups = (table[classes == k] for k in np.unique(classes))
+    between = sum(len(group) * (group.mean(axis=0) - table.mean(axis=0)) ** 2 for group in groups)
+    return np.asarray(between / np.maximum(len(table) * table.var(axis=0), np.finfo(float).tiny))
+
+
 def _relevant(table: Floats, classes: Ints) -> Bools:
-    """The features that an analysis of variance finds, or all that vary if it finds none."""
-    groups = [table[classes == k] for k in np.unique(classes)]
-    varying, freedom = np.ptp(table, axis=0) > 0, (len(groups) - 1, len(table) - len(groups))
-    if not all(freedom):
-        return np.asarray(varying)
-    within = sum(len(group) * group.var(axis=0) for group in groups)
-    between = len(table) * table.var(axis=0) - within
-    least = stats.f.isf(_SIGNIFICANCE, *freedom) * freedom[0] / freedom[1]
-    found = varying & (between > least * within)
-    return np.asarray(found if found.any() else varying)
+    """The columns that an analysis of variance finds, or all if it finds none."""
+    groups = len(np.unique(classes))
+    least = stats.beta.isf(_SIGNIFICANCE, (groups - 1) / 2, (len(table) - groups) / 2)
+    found = _separation(table, classes) > least
+    return found if found.any() else ~found

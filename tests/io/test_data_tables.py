@@ -37,6 +37,7 @@ def test_a_table_reads_as_programs_save_it(table, text, encoding):
 
 def test_columns_are_matched_by_name_or_else_taken_in_order(table):
     assert read_samples(table("B_C,A\n1,2\n"), 2, FEATURES).values.tolist() == [[2, 1]]
+    assert read_samples(table("b c,\uff41\n1,2\n"), 2, FEATURES).values.tolist() == [[2, 1]]
     assert read_samples(table("y,x\n1,2\n3,4\n"), 2).values.tolist() == [[1, 2], [3, 4]]
     assert read_samples(table("1.5,2\n3,4\n"), 2).values.tolist() == [[1.5, 2], [3, 4]]
     with pytest.warns(pf.FHRRWarning, match="no header"):

@@ -177,6 +177,13 @@ def test_classes_that_no_line_separates():
     assert held_out_accuracy(square, (square.prod(axis=1) > 0).astype(int)) > 0.9
 
 
+def test_a_rare_class_is_not_given_up():
+    table, labels = make_blobs([400, 400, 12], centers=[[0, 0], [8, 0], [4, 6]], random_state=0)
+    fitted = PhasorClassifier(random_state=0).fit(table[::2], labels[::2])
+    rare = table[1::2][labels[1::2] == 2]
+    assert np.mean(exact_scores(fitted, rare).argmax(axis=1) == 2) > 0.8
+
+
 def test_skewed_features_and_an_outlier():
     skewed = np.exp(1.5 * StandardScaler().fit_transform(X))
     skewed[0] = 1e12
@@ -209,6 +216,19 @@ def test_a_feature_that_matters_only_with_another_is_kept():
     table = np.random.default_rng(0).uniform(-1, 1, (600, 3))
     labels = np.where(table[:, 0] > 0.5, 2, table[:, 1] * table[:, 2] > 0)
     assert small(dimensions=256).fit(table, labels).support_.all()
+
+
+@pytest.mark.parametrize("count", [40, 600])
+def test_a_level_that_all_features_share_counts_only_if_it_tells_the_classes_apart(count):
+    rng, labels = np.random.default_rng(0), np.arange(200) % 2
+    noise, level = rng.normal(size=(200, count)), rng.normal(size=(200, 1))
+    assert held_out_accuracy(noise + np.arange(200)[:, None] // 100, np.arange(200) // 100) > 0.9
+
+    pattern = np.where(np.arange(count) % 2, 1, -1) * labels[:, None]
+    fitted = small().fit(noise + level + 2 * pattern, labels)
+    features = fitted.network_.encoders["features"]
+    dim, bright = (features.low + share * (features.high - features.low) for share in (0.1, 0.9))
+    assert exact_scores(fitted, [dim]) == pytest.approx(exact_scores(fitted, [bright]))
 
 
 def test_a_fine_boundary_gets_a_narrow_kernel():

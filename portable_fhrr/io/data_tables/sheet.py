@@ -2,6 +2,7 @@
 
 import csv
 import re
+import unicodedata
 from collections.abc import Collection, Sequence
 from pathlib import Path
 from typing import NamedTuple
@@ -36,8 +37,8 @@ class Sheet(NamedTuple):
 
 
 def loosely(name: str) -> str:
-    """A heading without the case, spaces and underscores in which two typings of it may differ."""
-    return re.sub(r"[\s_]+", " ", name).strip().casefold()
+    """A heading without the case, width, spaces and underscores in which typings may differ."""
+    return re.sub(r"[\s_]+", " ", unicodedata.normalize("NFKC", name)).strip().casefold()
 
 
 def read_sheet(path: Path, expected: Collection[str]) -> Sheet:
