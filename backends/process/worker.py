@@ -38,6 +38,8 @@ class Simulator:
 
     When the caller is interrupted or dies, the job is killed. One that must first give something
     back, such as a board, gets SIGTERM and `grace` seconds to end by itself.
+
+    `python` is the interpreter of another environment, 3.11 or later, to use in place of this one.
     """
 
     preload: tuple[str, ...] = ()
@@ -45,6 +47,7 @@ class Simulator:
     fork: bool = True
     descriptors: tuple[int, ...] = ()
     grace: float = 0.0
+    python: str | None = None
 
     def variables(self) -> dict[str, str]:
         """The environment for a job that starts now."""
@@ -66,7 +69,7 @@ class Worker:
         self._output = os.fdopen(output, "rb")
         settings = {
             "preload": simulator.preload,
-            "search_path": _added_search_path(),
+            "search_path": [] if simulator.python else _added_search_path(),
             "fork": simulator.fork,
             "lifeline": far_end,
             "output": output,
@@ -76,7 +79,7 @@ class Worker:
         program = Path(__file__).with_name("worker_process.py")
         try:
             self._process = subprocess.Popen(
-                [sys.executable, "-P", "-u", program, json.dumps(settings)],
+                [simulator.python or sys.executable, "-P", "-u", program, json.dumps(settings)],
                 cwd=self.home,
                 env=self._variables,
                 stdin=subprocess.PIPE,

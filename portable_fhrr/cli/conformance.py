@@ -1,10 +1,15 @@
+import sys
+
 import click
 
-from ..conformance import Report, Verdict, cases, run_suite
+from ..conformance import Outcome, Report, Verdict, cases, run_suite
 from ..conformance.report import shown_error, tally, tolerance_rows
 from . import common
 from .display import progress_bar, show, show_json, show_table
 from .verdicts import backends_of, backends_option, exit_status, show_reasons, speak_unless_passed
+
+#: A terminal folds wide tables, so there the matrix is shown this many backends at a time.
+TERMINAL_COLUMNS = 4
 
 
 @click.command("conformance")
@@ -35,14 +40,25 @@ def command(
     if as_json:
         show_json(report.as_json())
     else:
-        cells = {(verdict.case, verdict.backend): _cell(report, verdict) for verdict in report}
-        rows = [[c.name, *(cells[c.name, name] for name in report.backends)] for c in selection]
-        show_table(["case", *report.backends], [*tolerance_rows(report, report.backends), *rows])
-        show("\nThe figures are the worst error and its allowance.")
+        _show_matrix(report, [case.name for case in selection], named=bool(backends))
+        show("The figures are the worst error and its allowance.")
         for name in report.backends:
             show(f"{name}: {tally(verdict for verdict in report if verdict.backend == name)}")
         show_reasons(report, with_cases=True)
     return exit_status(report, named=bool(backends))
+
+
+def _show_matrix(report: Report, names: list[str], named: bool) -> None:
+    """A backend that is not installed has a column only if it was named."""
+    cells = {(verdict.case, verdict.backend): _cell(report, verdict) for verdict in report}
+    present = {verdict.backend for verdict in report if verdict.outcome != Outcome.NOT_INSTALLED}
+    shown = [backend for backend in report.backends if named or backend in present]
+    count = TERMINAL_COLUMNS if sys.stdout.isatty() else len(report.backends)
+    for first in range(0, len(shown), count):
+        columns = shown[first : first + count]
+        rows = [[name, *(cells[name, backend] for backend in columns)] for name in names]
+        show_table(["case", *columns], [*tolerance_rows(report, columns), *rows])
+        show("")
 
 
 def _cell(report: Report, verdict: Verdict) -> str:

@@ -9,6 +9,7 @@ from ..._common.errors import FileError
 
 NETWORK_FORMAT = "portable-fhrr network"
 STOCK_FORMAT = "portable-fhrr stock circuit"
+LAYERS_FORMAT = "portable-fhrr layers"
 #: The newest version. A file is written in the oldest one that can hold it.
 VERSION = 2
 TIME_UNIT = "ms"

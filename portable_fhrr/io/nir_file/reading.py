@@ -13,7 +13,7 @@ from ...neurons import ORIGINAL_TYPES
 from . import hdf5
 from .consistency import Edge, require_consistent, stored_edges
 from .from_nir import from_nir
-from .layout import NETWORK_FORMAT, STOCK_FORMAT, TIME_UNIT, VERSION, Tree, damaged
+from .layout import LAYERS_FORMAT, NETWORK_FORMAT, STOCK_FORMAT, TIME_UNIT, VERSION, Tree, damaged
 from .parts import Group
 from .stored import StoredNetwork, stored_network
 
@@ -58,6 +58,11 @@ def _format_version(graph: Group) -> int:
         raise FileError(
             "It is a stock circuit, written by `export --stock` for other NIR tools, and the "
             "network cannot be recovered from it. Export the model without --stock."
+        )
+    if found == LAYERS_FORMAT:
+        raise FileError(
+            "It is in the format layers, which is for other NIR tools to run. Export the model "
+            "without --format, and run that on a backend such as snntorch."
         )
     if found != NETWORK_FORMAT:
         raise FileError(

@@ -1,0 +1,1 @@
+"""The files that an exported folder gets. They import nothing of portable-fhrr."""
