@@ -68,8 +68,12 @@ class StatefulCells:
             by_port = zip(*self._recent, strict=True)
             self._store(self._advanced(rules.consensus(np.array(times)) for times in by_port))
         self._recent.append([line.last_spike(window) for line in self._lines])
-        memory = self._memory if self._neuron.delayed else self._advanced(self._recent[-1])
-        return self._fired(memory)
+        # Most windows of a step repeat the one before, and then so does the volley.
+        heard = b"".join(times.tobytes() for times in self._recent[-1])
+        if heard != self._heard:
+            memory = self._memory if self._neuron.delayed else self._advanced(self._recent[-1])
+            self._heard, self._volley = heard, self._fired(memory)
+        return self._volley
 
     def _fired(self, memory: Complex) -> Floats:
         return _volley(self._population, self._neuron.read(memory))
@@ -80,6 +84,7 @@ class StatefulCells:
     def _store(self, memory: Complex) -> None:
         self._memory = np.array(memory, complex)
         self._memory.flags.writeable = False  # a change in place would count in every cycle
+        self._heard: bytes | None = None
 
 
 class AccumulatorCells(StatefulCells):
