@@ -21,6 +21,8 @@ BATCH = 21
 def spread(folder: Path, name: str, count: int) -> list[Path]:
     """So many of a language's files, evenly spaced in the order of their names."""
     paths = sorted(folder.glob(f"{name}_*.txt"))
+    if len(paths) < count:
+        raise click.UsageError(f"{folder} has {len(paths)} files {name}_*.txt. Lower --each.")
     return paths[:: max(1, len(paths) // count)][:count]
 
 
@@ -36,10 +38,11 @@ def main(
     texts: Path, sentences: Path, backend: str, each: int, letters: int, dimensions: int, seed: int
 ) -> None:
     names = [path.stem for path in sorted(texts.glob("*.txt"))]
+    rounds = zip(*(spread(sentences, name, each) for name in names), strict=True)
     labelled = [
         (name, " ".join(path.read_text(encoding="utf-8").split())[:letters])
-        for name in names
-        for path in spread(sentences, name, each)
+        for paths in rounds
+        for name, path in zip(names, paths, strict=True)
     ]
     net = language.build(texts, labelled[0][1], dimensions=dimensions, seed=seed)
     right = same = faults = 0
@@ -52,6 +55,7 @@ def main(
             faults += len(result.faults)
         found, due = (np.array(r.symbols("language"))[inputs["ask"]] for r in (result, exact))
         right, same = right + np.sum(found == truth), same + np.sum(found == due)
+        click.echo(f"{start + len(batch)} read, {right} right, {same} as in the algebra", err=True)
     click.echo(
         f"{backend}: {right} of {len(labelled)} right ({right / len(labelled):.1%}), {same} as in "
         f"the algebra, {faults} faults; {time.process_time():.0f} s of CPU in this process"

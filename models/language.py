@@ -30,7 +30,7 @@ def build(
     """Learns a language from each NAME.txt in `folder`, or else three synthetic ones.
 
     The default input is `sentences`, or else the end of each text, which is then not learned.
-    `capacity` bounds the sum's magnitude: a sentence of n letters takes about 4 sqrt(n).
+    `capacity` bounds the sum's magnitude: a sentence of n letters can reach 5 sqrt(n).
     """
     texts = _synthetic(seed) if folder is None else _read(folder)
     alphabet = sorted({SPACE}.union(*texts.values()))

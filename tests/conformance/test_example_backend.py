@@ -43,7 +43,12 @@ def test_it_installs_appears_and_passes_the_whole_suite(tmp_path):
     python("pip", "--isolated", "install", *offline, "--target", site, source)
     assert json.loads(python("portable_fhrr", "backends", "--json"))["backends"]["ticker"]["ready"]
     matrix = python("portable_fhrr", "conformance", "--backend", "ticker", "--full")
-    assert f"ticker: {len(cases(full=True))} passed\n" in matrix
+    suite = cases(full=True, extensions=True)
+    sums = sum(
+        any(p.neuron.kind == "accumulator" for p in case.network.populations.values())
+        for case in suite
+    )
+    assert f"ticker: {len(suite) - sums} passed; {sums} unsupported\n" in matrix
 
 
 def test_the_guides_own_test_runs_and_the_example_uses_nothing_private():

@@ -8,7 +8,9 @@ from pathlib import Path
 
 import pytest
 
+import portable_fhrr as pf
 from portable_fhrr.conformance import Outcome, cases, run_suite
+from portable_fhrr_models import delay_network
 
 GUIDE = Path(__file__).parents[1] / "samples" / "manual-6efdb36" / "writing-a-backend.md"
 RELEASED = re.search(r"```python\n(.*?)```", GUIDE.read_text(), re.DOTALL)[1]
@@ -146,6 +148,18 @@ FAULTS = QUICK_FAULTS | {
 def test_the_released_example_passes_every_case(edits):
     report = run_suite(ticker(*edits), cases(full=True))
     assert report.passed, [verdict for verdict in report if not verdict.passed]
+
+
+def test_the_released_example_runs_every_extension_that_has_a_decomposition():
+    for case in (case for case in cases(full=True, extensions=True) if case.extension):
+        sums = any(p.neuron.kind == "accumulator" for p in case.network.populations.values())
+        verdict = case.run(ticker())
+        assert verdict.outcome is (Outcome.UNSUPPORTED if sums else Outcome.PASSED), verdict
+
+
+def test_the_released_example_runs_the_delay_network_at_its_default_size():
+    report = pf.check(delay_network.build(samples=15), backend=ticker())
+    assert report, report
 
 
 @pytest.mark.parametrize("fault", FAULTS)

@@ -147,3 +147,17 @@ def test_random_networks_are_seeded_and_have_every_type_of_neuron():
     for seed in range(5):
         types = {type(p.neuron) for p in random_network(seed).populations.values()}
         assert types == neurons.ORIGINAL_TYPES
+
+
+def test_a_seed_gives_the_random_network_that_it_gave_in_the_first_release():
+    answers = [pf.evaluate(random_network(seed, operations=12)) for seed in range(3)]
+    totals = [sum(np.angle(vectors).sum() for vectors in each.values()) for each in answers]
+    assert totals == pytest.approx([-30.270341, -2.665325, -33.645914])
+
+
+@pytest.mark.parametrize("seed", range(5))
+def test_on_request_a_random_network_has_the_later_types_too(seed):
+    net = random_network(seed, operations=14, extensions=True)
+    assert {type(p.neuron) for p in net.populations.values()} == BUILT_IN
+    report = pf.check(net, backend=["reference", pf.get_backend("reference", rounding=100)])
+    assert report, report

@@ -216,7 +216,9 @@ def test_a_case_cannot_pass_by_excusing_everything(spoiled):
 def test_a_model_that_only_rounding_changes_is_too_coarse_and_no_pass(spoiled):
     coarse = spoiled(resolution=2 * np.pi / 32, margin=0.1)
     coarse.base = pf.get_backend("reference", rounding=32)
-    binding, model = run_suite(coarse, cases("bind/awkward", "model/delay-network"))
+    binding, model = run_suite(
+        coarse, cases("bind/awkward", "model/delay-network", extensions=True)
+    )
     assert (binding.outcome, model.outcome) == (Outcome.PASSED, Outcome.TOO_COARSE)
     assert model.rounding
     assert not model.passed

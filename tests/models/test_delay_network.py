@@ -45,10 +45,27 @@ def test_it_recalls_what_the_algebra_does_and_that_is_the_past(backend, seeds, s
 
 @full
 @nest
-def test_on_stock_circuits_rounding_costs_under_a_tenth_of_the_signals_range():
-    from_algebra, _ = errors("nest", 2, 60)
-    assert from_algebra.max() <= 0.2  # the signal runs from -1 to 1
-    assert rms(from_algebra) <= 0.2 / 3
+def test_on_stock_circuits_rounding_costs_a_few_percent():
+    from_algebra, from_signal = errors("nest", 3, 60)
+    assert max(rms(from_algebra), rms(from_signal)) <= 0.035
+
+
+@full
+@nest
+def test_the_default_network_passes_the_check_on_stock_circuits():
+    report = pf.check(build(), backend="nest")
+    assert report, report
+
+
+def test_neurons_go_by_the_order_and_not_its_square():
+    assert build(order=10, dimensions=100).neuron_count <= 2500
+
+
+def test_more_dimensions_than_a_matrix_can_hold_recall_the_same():
+    narrow, wide = (
+        pf.evaluate(build(samples=15, dimensions=size)).positions("recalled") for size in (8, 5000)
+    )
+    assert wide == pytest.approx(narrow, abs=1e-6)
 
 
 @pytest.mark.parametrize("delay", [1, 7, 20])

@@ -10,6 +10,7 @@ import portable_fhrr as pf
 from portable_fhrr.io.model_source import get_model, model_names
 
 JUNK = [-1, float("nan"), float("inf"), 10**40, True, "many", [], [[1], "a"], {"A": 1}]
+NO_JUNK = [("seed", 10**40), ("threshold", -1), ("sentences", "many")]
 
 #: The options that give each model its own question, and the answer that it must then print.
 QUESTIONS = [
@@ -31,6 +32,10 @@ QUESTIONS = [
     (
         "delay-network --set order=4 --set window=4 --input signal=X**0.5 --steps 16",
         ("recalled", "positions", 0.5),
+    ),
+    (
+        "working-memory --input command=Add,Ask --input phrase=K2*V7,K2",
+        ("answer", "symbols", "V7"),
     ),
 ]
 
@@ -73,7 +78,7 @@ def test_a_bad_parameter_gives_an_error_that_names_it(model):
     build = get_model(model)
     for parameter in inspect.signature(build).parameters:
         for value in JUNK:
-            if (parameter, value) not in [("seed", 10**40), ("threshold", -1)]:
+            if (parameter, value) not in NO_JUNK:
                 with pytest.raises(pf.FHRRError, match=parameter):
                     build(**{parameter: value})
 
@@ -97,6 +102,7 @@ def test_a_bad_parameter_gives_an_error_that_names_it(model):
         ("function", {"values": [1, float("nan")]}, "numbers from"),
         ("function", {"values": np.array(3.0)}, "list of 2"),
         ("delay-network", {"window": 5, "delay": 6}, "delay is 6.* 1 to 5"),
+        ("working-memory", {"pairs": 3, "removed": 4}, "removed is 4.* 0 to 3"),
     ],
 )
 def test_parameters_that_do_not_fit_are_refused_with_the_limit(model, parameters, message):

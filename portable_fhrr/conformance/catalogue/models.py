@@ -6,9 +6,7 @@ from typing import Any
 from ...graph.network import Network
 from ...io.model_source import get_model
 from ..case import Case
-from .kinds import (
-    full_case,
-)
+from .kinds import full_case
 
 
 def _model(name: str, **parameters: Any) -> Network:
@@ -55,5 +53,19 @@ CASES = (
         "delay-network",
         {"order": 2, "window": 3, "delay": 2, "samples": 4, "dimensions": 8},
         quick=False,
+        extension=True,
+    ),
+    _small(
+        "language",
+        {"sentences": ["bad", "mist"], "capacity": 32, "dimensions": 48},
+        quick=False,
+        extension=True,
+    ),
+    # Ten pairs go in and five come out. The threshold is half the score of one among five.
+    full_case(
+        "model/working-memory",
+        partial(_model, "working-memory", threshold=0.2, dimensions=256),
+        extension=True,
+        exact_words=True,
     ),
 )

@@ -103,4 +103,9 @@ CASES = (
     Case("random/0", partial(random_network, 0, steps=2)),
     *(full_case(f"random/{seed}", partial(random_network, seed)) for seed in range(1, 6)),
     full_case("random/large", partial(random_network, 6, dimensions=32, operations=24)),
+    full_case(
+        "random/extended",
+        partial(random_network, 7, operations=14, extensions=True),
+        extension=True,
+    ),
 )

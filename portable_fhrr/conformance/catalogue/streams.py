@@ -18,7 +18,7 @@ def plain_numbers() -> Network:
     sample = net.input("sample", encode=features)
     point = net.input("point", encode=line)
     net.output("features", invert(sample))
-    net.output("point", invert(point))
+    net.output("place", invert(point))
     return net
 
 
