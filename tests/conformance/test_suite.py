@@ -9,7 +9,9 @@ import portable_fhrr as pf
 from portable_fhrr import algebra, neurons
 from portable_fhrr.conformance import cases, catalogue, random_network
 
-BACKENDS = ["reference", "neuron", "nest", "brian2", "spinnaker-emulated"]
+BACKENDS = ["reference", "neuron", "nest", "brian2", "spinnaker-emulated", "fpga-simulated"]
+LAYER_TOOLS = ["snntorch", "norse", "rockpool", "spyx", "sinabs"]
+TOO_LARGE_AS_LAYERS = {"bundle/many-elements", "count/bundle-cells"}
 BUILT_IN = {
     kind
     for kind in vars(neurons).values()
@@ -40,6 +42,28 @@ def test_case_passes(backend, case):
         assert not verdict.answers_differ
         assert words.similarity >= 0.999
         assert all(peak.distance <= 0.03 for peak in peaks)
+
+
+def layer_runs():
+    """The tools run one file and give the same spikes, so two of them run every case."""
+    for tool in LAYER_TOOLS:
+        for case in cases(full=True, extensions=True):
+            if case.required or tool in ("snntorch", "sinabs"):
+                slow = not (case.required or (case.quick and tool == "snntorch"))
+                marks = [pytest.mark.backend(tool), *[pytest.mark.full] * slow]
+                yield pytest.param(tool, case, marks=marks, id=f"{tool}-{case.name}")
+
+
+@pytest.mark.parametrize(("tool", "case"), list(layer_runs()))
+def test_case_passes_as_layers(tool, case):
+    verdict = case.run(tool)
+    if neurons.Accumulator in types_of([case]):
+        assert (verdict.outcome, "is an accumulator" in verdict.reason) == ("unsupported", True)
+    elif case.name in TOO_LARGE_AS_LAYERS and not verdict.passed:
+        assert (verdict.outcome, "weights, past the" in verdict.reason) == ("unsupported", True)
+    else:
+        assert verdict.passed, f"{verdict.outcome}: {verdict.reason}"
+        assert not (case.name.startswith("paper/") and verdict.answers_differ)
 
 
 def test_the_quick_tier_has_every_kind_of_case_and_of_neuron():
