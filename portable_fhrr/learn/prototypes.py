@@ -23,7 +23,7 @@ ITERATIONS = 100
 _SHARPNESS = 100
 #: In radians: Adam's first step. It falls to 0 in a straight line.
 _LEARNING_RATE = 0.3
-#: The margin "auto" is raised from MARGIN until this many samples, or half, fall short of it.
+#: The margin "auto" is raised from MARGIN until this many samples, or a third, miss it.
 #: Words that rest on fewer follow their noise.
 _SUPPORT = 60
 #: The samples behind one step. A smaller set is used whole.
@@ -82,7 +82,7 @@ def fit_phases(
         scores = batch @ words.view(np.float32).T / size
         if adapts:
             leads = scores[target > 0] - np.where(target > 0, -1, scores).max(axis=1)
-            handicap = max(MARGIN, float(np.sort(leads)[min(_SUPPORT, len(leads) // 2)]))
+            handicap = max(MARGIN, float(np.sort(leads)[min(_SUPPORT, len(leads) // 3)]))
         logits = _SHARPNESS * (scores - handicap * target)
         odds = np.exp((logits - logits.max(axis=1, keepdims=True)).clip(min=-40))
         error = odds / odds.sum(axis=1, keepdims=True) - target
