@@ -34,7 +34,7 @@ from .design import Design
 from .script.phasor_fpga import bitstream, client, simulation
 from .script.phasor_fpga.folder import LAYOUT, QUERIES, SOURCES
 from .script.phasor_fpga.layout import Answers, Layout
-from .script.phasor_fpga.tools import ToolError, Tools, write_files
+from .script.phasor_fpga.tools import CACHE, ToolError, Tools, write_files
 
 SCRIPT = Path(__file__).with_name("script")
 NO_PORT = (
@@ -56,7 +56,7 @@ class Options:
 
 
 def tools() -> Tools:
-    return Tools(cache_folder() / "fpga", child_environment())
+    return Tools(cache_folder() / CACHE, child_environment())
 
 
 class FpgaProgram(Program):

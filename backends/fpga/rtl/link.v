@@ -99,7 +99,8 @@ module fhrr_reporter #(
   wire [BEAT:0] entry = fields[field];
   wire numbered = entry[BEAT], present = beat < entry[BEAT-1:0];
   wire [15:0] spike = spikes[BITS:0];
-  wire [31:0] signature = signatures[slot], next, known;
+  wire [31:0] signature = signatures[slot];
+  wire [31:0] next, known;
   fhrr_crc sign (.crc(beat == 0 ? ~32'd0 : signature), .item(spike), .next(next));
   fhrr_rom #(.WIDTH(32), .DEPTH(KNOWN), .FILE(KNOWN_FILE)) volleys (
       .clk(clk), .en(1'b1), .address(number[ADDRESS-1:0]), .word(known));

@@ -7,7 +7,7 @@ from collections.abc import Iterable
 from pathlib import Path
 
 from .layout import Layout
-from .tools import Tools
+from .tools import CACHE, Tools
 
 LAYOUT, QUERIES, SOURCES = "design.json", "queries.npz", "rtl"
 
@@ -16,8 +16,8 @@ class Folder:
     def __init__(self, path: Path) -> None:
         self.path = path
         self.layout = Layout.from_json((path / LAYOUT).read_text(encoding="utf-8"))
-        cache = os.environ.get("PORTABLE_FHRR_CACHE") or path / "build" / "cache"
-        self.tools = Tools(Path(cache).expanduser().absolute(), os.environ)
+        cache = os.environ.get("PORTABLE_FHRR_CACHE") or path / "build"
+        self.tools = Tools(Path(cache).expanduser().absolute() / CACHE, os.environ)
 
     def read(self, names: Iterable[str]) -> dict[str, str]:
         return {name: (self.path / SOURCES / name).read_text(encoding="utf-8") for name in names}
