@@ -193,7 +193,7 @@ def _carry_height(matrix: Floats, cycle: int) -> int:
 
 def _forcing(matrix: Floats, least: int, per_weight: float) -> int:
     """The ticks of forcing that lift v from the lowest that the inputs can leave it."""
-    return least + math.ceil(per_weight * np.abs(matrix).sum(axis=1).max())
+    return least + math.ceil(per_weight * float(np.abs(matrix).sum(axis=1).max()))
 
 
 def _lacking(
