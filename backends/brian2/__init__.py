@@ -39,7 +39,11 @@ class Brian2Program(StockProgram):
 
 
 class Brian2(StockBackend):
-    """Brian2 through PyNN, on a grid of `steps_per_cycle` time steps a cycle."""
+    """The stock circuits on Brian2, through PyNN.
+
+    Args:
+        steps_per_cycle: The ticks in a cycle, 100 or 64.
+    """
 
     name = "brian2"
 

@@ -32,7 +32,11 @@ _GZIP_LEVEL = 1
 
 
 class LayersExporter:
-    """With `split`, each CubaLIF is an LI and an IF. That means the same, and Sinabs needs it."""
+    """The format "layers": a chain of `Affine` and `CubaLIF` nodes.
+
+    Args:
+        split: Whether each CubaLIF is an LI and an IF. That means the same, and Sinabs needs it.
+    """
 
     lowerings = LOWERINGS
 

@@ -38,7 +38,13 @@ _SPIKE_VALUES = Limit(500_000_000, "values", "Make queries of fewer steps at a t
 class Queries:
     """The steps of a run, as the rows of a batch for a file of the format `layers`.
 
-    `inputs` and `steps` are as for `pf.run`. A file of another format raises `FileError`.
+    Args:
+        path: The file.
+        inputs: As for `pf.run`.
+        steps: Their number, where no input sets it.
+
+    Raises:
+        FileError: The file is of another format.
     """
 
     #: What to feed the file's Input: float32, of the shape (ticks, steps, cells).
@@ -72,8 +78,11 @@ class Queries:
     def carry(self, step: int, output: ArrayLike) -> None:
         """Put the states that a step gave into `spikes`, for the step after it.
 
-        `step` counts from 0, and `output` is that step's alone: (ticks, 1, cells).
         A model with states must be run a step at a time, with this call after each.
+
+        Args:
+            step: Counted from 0.
+            output: That step's spikes alone, of shape (ticks, 1, cells).
         """
         if (step := whole_number(step, "step", minimum=0)) >= self._job.steps:
             raise InvalidValueError(f"step is {step}. Give 0 to {self._job.steps - 1}.")
@@ -84,10 +93,14 @@ class Queries:
         self.spikes[:, step + 1 : step + 2] = ports.input_spikes(self._layout, following)
 
     def result(self, output: ArrayLike) -> pf.Result:
-        """Decode the spikes of the file's Output, of the shape (ticks, steps, cells).
+        """Decode the spikes of the file's Output.
 
-        It raises `SimulationError` if they show that weights were rounded, that the time step was
-        wrong, or that states were not carried.
+        Args:
+            output: Of shape (ticks, steps, cells).
+
+        Raises:
+            SimulationError: They show that weights were rounded, that the time step was wrong, or
+                that states were not carried.
         """
         layout, steps, spikes = self._layout, self._job.steps, {}
         with _as_simulation_error():

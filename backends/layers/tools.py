@@ -12,6 +12,13 @@ from .program import LayersBackend
 
 
 class SnnTorch(LayersBackend):
+    """The format "layers" in snnTorch.
+
+    Args:
+        python: The interpreter of another environment that has it. By default, that of
+            PORTABLE_FHRR_SNNTORCH_PYTHON, or else this one.
+    """
+
     name = "snntorch"
     distributions = ("snntorch", "nirtorch", "nir", "torch")
     requirements = ("snntorch>=1.0,<2", "nirtorch", "torch")  # it declares neither of the others
@@ -19,6 +26,13 @@ class SnnTorch(LayersBackend):
 
 
 class Norse(LayersBackend):
+    """The format "layers" in Norse.
+
+    Args:
+        python: The interpreter of another environment that has it. By default, that of
+            PORTABLE_FHRR_NORSE_PYTHON, or else this one.
+    """
+
     name = "norse"
     distributions = ("norse", "nirtorch", "nir", "torch")
     requirements = ("norse>=1.1,<2",)
@@ -26,6 +40,13 @@ class Norse(LayersBackend):
 
 
 class Rockpool(LayersBackend):
+    """The format "layers" in Rockpool.
+
+    Args:
+        python: The interpreter of another environment that has it. By default, that of
+            PORTABLE_FHRR_ROCKPOOL_PYTHON, or else this one.
+    """
+
     name = "rockpool"
     distributions = ("rockpool", "nirtorch", "nir", "torch")
     requirements = ("rockpool>=3.1,<4", "nirtorch", "torch")  # its extra `nir` pins an old one
@@ -37,6 +58,13 @@ class Rockpool(LayersBackend):
 
 
 class Spyx(LayersBackend):
+    """The format "layers" in Spyx.
+
+    Args:
+        python: The interpreter of another environment that has it. By default, that of
+            PORTABLE_FHRR_SPYX_PYTHON, or else this one.
+    """
+
     name = "spyx"
     distributions = ("spyx", "nir", "flax", "jax")
     requirements = ("spyx>=1.0,<2",)
@@ -44,6 +72,12 @@ class Spyx(LayersBackend):
 
 
 class Sinabs(LayersBackend):
+    """The split form of the format "layers" in Sinabs, which needs an environment of its own.
+
+    Args:
+        python: That environment's interpreter. By default, that of PORTABLE_FHRR_SINABS_PYTHON.
+    """
+
     name = "sinabs"
     distributions = ("sinabs", "nirtorch", "nir", "torch")
     requirements = ("sinabs>=3.1,<4",)

@@ -35,9 +35,11 @@ class NestProgram(StockProgram):
 
 
 class Nest(StockBackend):
-    """NEST through PyNN, on a grid of `steps_per_cycle` time steps a cycle.
+    """The stock circuits on NEST, through PyNN.
 
-    The number of `threads` changes no spike.
+    Args:
+        steps_per_cycle: The ticks in a cycle, 100 or 64.
+        threads: How many NEST uses. That changes no spike.
     """
 
     name = "nest"

@@ -51,10 +51,12 @@ BYTES_PER_SYNAPSE = 800
 
 
 class NeuronBackend(Backend):
-    """Under a launcher such as mpirun, the ranks share each run and all get its whole result.
+    """The paper's cells as NEURON mechanisms.
 
-    Ranks with different networks or inputs run alone, with a warning. With `mpi=False` they always
-    do, and never wait for each other, as a sweep needs.
+    Args:
+        mpi: Under a launcher such as mpirun, the ranks share each run and all get its whole result.
+            Ranks with different networks or inputs run alone, with a warning. With False they
+            always do, and never wait for each other, as a sweep needs.
     """
 
     name = "neuron"

@@ -39,7 +39,10 @@ LOG_LINES_SHOWN = 8
 
 
 class ScriptedProgram(Program):
-    """A subclass gives `export` and `simulator`, and may replace any other step."""
+    """A program that exports a folder, and runs its `run.py` in a child process.
+
+    A subclass gives `export` and `simulator`, and may replace any other method.
+    """
 
     @abstractmethod
     def export(self, job: Job, folder: Path) -> None: ...
@@ -53,16 +56,30 @@ class ScriptedProgram(Program):
         return ["run.py"]
 
     def on_output(self, line: str) -> None:
-        """Sees each line that the simulator prints. By default the caller sees none."""
+        """Sees each line that the simulator prints. By default the caller sees none.
+
+        Args:
+            line: One that is neither blank nor a report of progress.
+        """
 
     def collect(self, job: Job, folder: Path) -> Recording:
-        """Read what the script left in its folder, which is removed afterwards."""
+        """Read what the script left in its folder, which is removed afterwards.
+
+        Args:
+            job: The job that ran.
+            folder: Where it ran. By default its `spikes.npz` is read.
+        """
         if not (folder / SPIKE_FILE).exists():
             raise SimulationError("The simulator ended without writing its spikes.")
         return read_spikes(folder / SPIKE_FILE, job.record)
 
     def failure(self, status: int, log: list[str]) -> FHRRError:
-        """The error for a script that ended with this status, after printing these lines."""
+        """The error for a script that ended with this status, after printing these lines.
+
+        Args:
+            status: The exit status, or minus the number of the signal that ended it.
+            log: Its last lines.
+        """
         if status >= 0:
             cause = f"stopped with exit status {status}"
         elif status == -signal.SIGKILL:
@@ -103,7 +120,12 @@ class ScriptedProgram(Program):
 
 
 def simulator_status(*distributions: str, extra: str) -> Status:
-    """Ready if this platform can start a worker, and these distributions are installed."""
+    """Ready if this platform can start a worker, and these distributions are installed.
+
+    Args:
+        *distributions: Their names, as pip knows them.
+        extra: The extra of portable-fhrr that the remedy names.
+    """
     if not hasattr(os, "fork"):
         return Status(
             "this platform has no fork, which a simulator's process needs",
@@ -114,7 +136,12 @@ def simulator_status(*distributions: str, extra: str) -> Status:
 
 
 def write_requirements(folder: Path, distributions: Iterable[str]) -> None:
-    """Add requirements.txt, with the installed version of each distribution that has no pin."""
+    """Add requirements.txt, with the installed version of each distribution that has no pin.
+
+    Args:
+        folder: The folder that is being exported.
+        distributions: Their names, each with or without `==` and a version.
+    """
     pins = "".join(f"{name if '==' in name else _pinned(name)}\n" for name in distributions)
     (folder / "requirements.txt").write_text(pins, encoding="utf-8")
 

@@ -29,17 +29,18 @@ READ_AT_START = re.compile(r"PYTHON.*|(DY)?LD_.*|.*_NUM_THREADS|LIBUNICORN_PATH|
 
 @dataclass(frozen=True)
 class Simulator:
-    """How to start a worker. Programs whose `Simulator`s are equal share one.
+    """How to start a worker, which stays for later runs. Equal `Simulator`s share one.
 
-    `preload` names the modules to import once. They must leave no thread running, as threads do
-    not survive a fork. `environment` is laid over the caller's shielded one; None removes a
-    variable. Without `fork`, all jobs run in one process. MPI needs that, as it can be started only
-    once, and it needs the launcher's variables and open `descriptors`.
-
-    When the caller is interrupted or dies, the job is killed. One that must first give something
-    back, such as a board, gets SIGTERM and `grace` seconds to end by itself.
-
-    `python` is the interpreter of another environment, 3.11 or later, to use in place of this one.
+    Attributes:
+        preload: The modules to import once. They must leave no thread running, as threads do not
+            survive a fork.
+        environment: Laid over the caller's shielded variables. None removes one.
+        fork: Whether each job is a fresh fork. Without it, all run in one process. MPI needs that,
+            as it can be started only once, and it needs the launcher's variables.
+        descriptors: Open files that the worker inherits, such as an MPI launcher's.
+        grace: When the caller is interrupted or dies, the job is killed. One that must first give
+            something back, such as a board, gets SIGTERM and this many seconds to end by itself.
+        python: The interpreter of another environment, 3.11 or later, to use in place of this one.
     """
 
     preload: tuple[str, ...] = ()

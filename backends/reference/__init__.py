@@ -18,12 +18,20 @@ __all__ = ["Reference"]
 
 
 class Reference(Backend):
-    """Exact by default. The options disturb every spike as hardware would, seeded by `seed`.
+    """The paper's cells in NumPy. It is exact, unless options disturb it as hardware would.
 
-    `jitter` is the standard deviation of a spike's time, in cycles. `loss` is the chance that a
-    spike is lost, and `dead` that a cell never fires. `rounding` puts spikes on a grid of that many
-    steps a cycle. `intercept(population, cycle, phases)` sees each population's spikes in each
-    cycle, as fractions of it with NaN for none, and returns those that are to be delivered.
+    They act on every population: sources, the clock, and a clean-up's word cells and inhibitor too.
+    The recording holds the spikes as they were delivered.
+
+    Args:
+        jitter: The standard deviation of each spike's time, in cycles, up to 0.25.
+        loss: The chance that a spike is lost, to all of its targets.
+        dead: The chance that a cell never fires.
+        rounding: Ticks a cycle, to which spikes are rounded. `check` then judges by that tick.
+        seed: That of the first three.
+        intercept: A function `(population, cycle, phases)` that returns the phases to deliver. They
+            are fractions of the cycle, with NaN for no spike. Write NaN to cut a spike, or add to
+            delay it. Of a clean-up's word cells it sees those still in the race, before inhibition.
     """
 
     name = "reference"

@@ -18,7 +18,11 @@ __all__ = ["Spinnaker", "SpinnakerEmulated"]
 
 
 class Spinnaker(StockBackend):
-    """The board, or the spalloc server, that the user's .spynnaker.cfg names."""
+    """The board, or the spalloc server, that the user's .spynnaker.cfg names.
+
+    Args:
+        steps_per_cycle: The ticks in a cycle, 100 or 64.
+    """
 
     name = "spinnaker"
     drives_hardware = True
@@ -33,7 +37,11 @@ class Spinnaker(StockBackend):
 
 
 class SpinnakerEmulated(StockBackend):
-    """The same script, data and binaries as on a board, executed by an ARM emulator."""
+    """The same script, data and binaries as on a board, executed by an ARM emulator.
+
+    Args:
+        steps_per_cycle: The ticks in a cycle, 100 or 64.
+    """
 
     name = "spinnaker-emulated"
 

@@ -14,8 +14,11 @@ from . import limits
 from .errors import InvalidValueError, brief
 
 Bools = NDArray[np.bool_]
+#: The type of a NumPy array of complex128.
 Complex = NDArray[np.complex128]
+#: The type of a NumPy array of float64.
 Floats = NDArray[np.float64]
+#: The type of a NumPy array of int64.
 Ints = NDArray[np.int64]
 
 #: A list that holds itself has no end.
@@ -27,6 +30,9 @@ def to_numpy(value: object) -> NDArray[Any]:
 
     A masked or missing entry is NaN in an array of numbers, and None in an array of objects.
     A list of unlike things gives an array of those objects; what is no array gives one of no axes.
+
+    Args:
+        value: From NumPy, pandas, SciPy or torch, or a list or a number.
     """
     return _converted(value, 0)
 

@@ -46,7 +46,11 @@ class SimulationError(FHRRError):
 
 
 def warn(message: str) -> None:
-    """Give a warning that points at the caller's line, not at ours."""
+    """Give a warning that points at the caller's line, not at ours.
+
+    Args:
+        message: The text of the `FHRRWarning`.
+    """
     level, frame = 1, inspect.currentframe()
     ours = ("portable_fhrr.", "portable_fhrr_backends.")
     while frame is not None and frame.f_globals.get("__name__", "").startswith(ours):
@@ -55,7 +59,12 @@ def warn(message: str) -> None:
 
 
 def brief(value: object, width: int = 60) -> str:
-    """The value's repr on one line, cut to fit a message."""
+    """The value's repr on one line, cut to fit a message.
+
+    Args:
+        value: Anything.
+        width: The most characters.
+    """
     try:
         text = repr(value) if isinstance(value, str) else " ".join(repr(value).split())
     except ValueError:  # Python refuses to print integers of thousands of digits

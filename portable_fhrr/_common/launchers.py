@@ -22,6 +22,9 @@ class Task:
     repeats_another: bool = False
 
 
+#: For a backend that shares one run among ranks. Its `command` is equal on ranks that would print
+#: and save the same, and is empty in a Python program. Set its `repeats_another` on all but one of
+#: those, to keep them quiet.
 task = Task()
 
 
@@ -38,4 +41,5 @@ def rank() -> int:
 
 
 def rank_count() -> int:
+    """How many ranks a launcher such as mpirun has started, or 1. It imports no MPI."""
     return _place()[1]

@@ -6,11 +6,25 @@ from .errors import InvalidValueError
 
 
 class Limit(NamedTuple):
+    """A limit on size.
+
+    Attributes:
+        maximum: The most that is allowed.
+        unit: What is counted, in the plural.
+        remedy: A sentence that ends the message.
+    """
+
     maximum: int
     unit: str
     remedy: str
 
     def check(self, amount: int, culprit: str) -> None:
+        """Raise `InvalidValueError` if the amount is past the limit.
+
+        Args:
+            amount: How many are asked for.
+            culprit: What asks for them, which begins the message.
+        """
         if amount > self.maximum:
             # Python refuses to print integers of thousands of digits.
             shown = f"{amount:,}" if amount < 10**30 else "over 10^30"

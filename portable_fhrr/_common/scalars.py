@@ -31,6 +31,16 @@ def _real(value: object) -> Real | float | None:
 
 
 def whole_number(value: object, what: str, minimum: int | None = 1) -> int:
+    """An option as a plain int.
+
+    Args:
+        value: A scalar or an array of one element. A float such as 256.0 serves.
+        what: Its name in the message.
+        minimum: The least that is allowed.
+
+    Raises:
+        InvalidValueError: It is no whole number, or is too small.
+    """
     real: Any = _real(value)
     # Past 2**53, a float may be the rounding of another whole number.
     if isinstance(real, Integral) or (real is not None and abs(real) <= 2**53 and real % 1 == 0):
@@ -42,6 +52,17 @@ def whole_number(value: object, what: str, minimum: int | None = 1) -> int:
 
 
 def real_number(value: object, what: str, minimum: float, maximum: float) -> float:
+    """An option as a plain float.
+
+    Args:
+        value: A scalar, or an array of one element.
+        what: Its name in the message.
+        minimum: The least that is allowed.
+        maximum: The most that is allowed.
+
+    Raises:
+        InvalidValueError: It is no real number, or is out of range.
+    """
     if (real := _real(value)) is not None:
         number = math.inf if isinstance(real, int) and abs(real) > 1e300 else float(real)
         if minimum <= number <= maximum:

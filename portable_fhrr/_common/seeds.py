@@ -10,11 +10,20 @@ from numpy.random import BitGenerator, Generator, RandomState, SeedSequence
 from . import scalars
 from .errors import InvalidValueError, brief
 
+#: What may be given as a seed. NumPy's generators advance, so each use gives other draws.
 Seed: TypeAlias = int | Sequence[int] | SeedSequence | Generator | BitGenerator | RandomState | None
 
 
 def generator(seed: Seed) -> Generator:
-    """Numbers and seed sequences give the same draws each time. A generator is drawn from."""
+    """Numbers and seed sequences give the same draws each time. A generator is drawn from.
+
+    Args:
+        seed: A whole number of 0 or more, a list of them, a NumPy generator or seed sequence, or
+            None.
+
+    Raises:
+        InvalidValueError: It is none of those.
+    """
     if isinstance(seed, RandomState):
         return np.random.default_rng(seed.randint(2**32, size=4, dtype=np.uint32))
     if seed is None or isinstance(seed, Generator | BitGenerator):

@@ -19,10 +19,17 @@ from .._common.read_only import ReadOnlyArrays, read_only
 class Features(ReadOnlyArrays):
     """Encodes the value v as the phase `2 pi span ((v - low) / (high - low) - 1/2)`.
 
-    The bounds are numbers, or arrays with one for each feature. Equal bounds give phase 0.
-    A value outside them is clipped, with a warning unless `quiet`. A missing value (NaN or None)
-    is silence, unless `fill` gives one to take its place. With `names`, the columns of a table
-    are matched by name, and `label` names the column of true labels that it may have besides.
+    Args:
+        low: A number, or an array with one for each feature.
+        high: The same. Equal bounds give phase 0, and a value outside them is clipped.
+        span: The share of a cycle that lies between the bounds, at most 1.
+        names: One for each feature. The columns of a table are then matched by name.
+        fill: What takes the place of a missing value (NaN or None). By default that is silence.
+        quiet: Whether to clip without a warning.
+        label: The name of the column of true labels that a table may have besides.
+
+    Raises:
+        InvalidValueError: A bound is not finite, `high` is under `low`, or the lengths differ.
     """
 
     def __init__(
@@ -98,7 +105,14 @@ class Features(ReadOnlyArrays):
         return len(self._low) if self._low.ndim else None
 
     def encode(self, values: ArrayLike) -> Complex:
-        """The vector of one sample, or of each row of a table."""
+        """The vector of one sample, or of each row of a table.
+
+        Args:
+            values: Of shape (features,) or (samples, features). The phasors have the same shape.
+
+        Raises:
+            InvalidValueError: The number of features is wrong, or a value is no number.
+        """
         numbers = self._numbers(values, "Features: the table", self.dimensions)
         if clipped := self._clipped(numbers, "Features"):
             warn_of_clipping([clipped])

@@ -37,9 +37,19 @@ def cleanup(
 ) -> Any:
     """The word most similar to `x`, or silence if none is above the threshold.
 
-    The default threshold is the level that a random vector passes once in 100.
-    Given a `Space` for `words`, the answer is the point of the space that fits `x` best.
-    With `values`, the words are keys, and the answer is the row that belongs to the winner.
+    Args:
+        x: A signal, or an array of shape (dimensions,) or (steps, dimensions).
+        words: A `Vocabulary`, a mapping, or an array of shape (words, dimensions). Given a `Space`,
+            the answer is the point of its grid that fits `x` best.
+        threshold: A similarity from -1 to 1. By default, the level that a random vector passes once
+            in 100, given the dimension and the number of words.
+        values: A table with a row for each word, of any dimension. The words are then keys, and the
+            answer is the winner's row. Rows belong to keys in order, but a table that gives other
+            vectors to the keys' own names is matched by name. If it is a vocabulary or a mapping,
+            an output is decoded with it.
+
+    Raises:
+        InvalidValueError: The dimensions differ, or `values` has another number of rows.
     """
     if values is not None:
         return _look_up(x, words, threshold, values)

@@ -40,6 +40,13 @@ def power(a: Complex, exponent: float) -> Complex:
 
 
 def phase_of_sum(total: Complex, total_weight: Floats | float) -> Complex:
+    """The unit phasor of each sum, or 0 where it has cancelled.
+
+    Args:
+        total: The weighted sums, of any shape.
+        total_weight: The weight that went into each. Under `CANCELLATION_TOLERANCE` of it is
+            silence.
+    """
     magnitude = np.abs(total)
     fires = (magnitude >= CANCELLED * total_weight) & (magnitude > np.finfo(float).tiny)
     return np.where(fires, total / np.where(fires, magnitude, 1), 0)

@@ -10,15 +10,30 @@ TIE = 2.0**-34
 
 
 def wrap(fractions: Floats) -> Floats:
+    """Bring times into [0, 1). One within `WRAP_TOLERANCE` below a whole cycle becomes 0.
+
+    Args:
+        fractions: Times in cycles, of any shape.
+    """
     wrapped = fractions - np.floor(fractions)
     return np.where(wrapped > 1 - TIE, 0.0, wrapped)
 
 
 def fractions_of(vector: Complex) -> Floats:
+    """Each phase as a fraction of a cycle in [0, 1), with NaN for silence.
+
+    Args:
+        vector: Phasors, of any shape.
+    """
     return np.where(vector == 0, np.nan, wrap(np.angle(vector) / (2 * np.pi)))
 
 
 def phasors_of(fractions: Floats) -> Complex:
+    """The phasor of each spike, with 0 for silence.
+
+    Args:
+        fractions: Of a cycle, of any shape, with NaN for no spike.
+    """
     silent = np.isnan(fractions)
     return np.where(silent, 0, np.exp(2j * np.pi * np.where(silent, 0, fractions)))
 

@@ -34,7 +34,18 @@ def concatenate(*xs: ArrayLike) -> Complex: ...
 @overload
 def concatenate(*xs: Operand) -> Any: ...
 def concatenate(*xs: Operand) -> Any:
-    """The vectors end to end."""
+    """The vectors end to end.
+
+    On signals, a concatenation or a selection costs a relay cell for each element. It is free where
+    it is a permutation, or where no element repeats and a `phase_transform` reads it. The same
+    holds for a `transform` of one population's elements.
+
+    Args:
+        *xs: Signals, or arrays of shape (dimensions,) or (steps, dimensions), of any dimensions.
+
+    Raises:
+        InvalidValueError: There is none, or their steps differ.
+    """
     if not xs:
         raise InvalidValueError("concatenate: there is nothing to join. Give one vector or more.")
     if len(xs) == 1 and is_collection_of_vectors(xs[0]):
@@ -67,7 +78,13 @@ def gate(x: ArrayLike, control: ArrayLike) -> Complex: ...
 def gate(x: Operand, control: Operand) -> Any:
     """`x` in the steps where the control fires, and silence in the others.
 
-    A control is a signal of one cell or, beside an array, a truth value or phasor for each step.
+    Args:
+        x: A signal, or an array of shape (dimensions,) or (steps, dimensions).
+        control: A signal of one cell. Beside an array, a truth value or a phasor for each step, as
+            a list, a row or a column. 0 and None are silence.
+
+    Raises:
+        InvalidValueError: The control has several cells.
     """
     return _steered("gate", x, "control", control)
 
@@ -79,7 +96,15 @@ def veto(x: ArrayLike, control: S) -> S: ...
 @overload
 def veto(x: ArrayLike, control: ArrayLike) -> Complex: ...
 def veto(x: Operand, control: Operand) -> Any:
-    """`x` in the steps where the control is silent, and silence in the others."""
+    """`x` in the steps where the control is silent, and silence in the others.
+
+    Args:
+        x: A signal, or an array of shape (dimensions,) or (steps, dimensions).
+        control: As for `gate`.
+
+    Raises:
+        InvalidValueError: The control has several cells.
+    """
     return _steered("veto", x, "control", control)
 
 
@@ -92,8 +117,15 @@ def accumulate(x: ArrayLike, reset: ArrayLike | None = None, capacity: int = 32)
 def accumulate(x: Operand, reset: Operand | None = None, capacity: int = 32) -> Any:
     """The phase of the sum of `x` over this step and those before, silent where that cancels.
 
-    In a step where the control `reset` fires, the sum starts from that step's `x`. `capacity` is
-    the largest magnitude that a backend must hold. The steps of an array are its rows.
+    Args:
+        x: A signal, or an array of shape (steps, dimensions). A silent element adds nothing.
+        reset: A control, as for `gate`. In a step where it fires, the sum starts from that step's
+            `x`.
+        capacity: The largest magnitude that a backend must hold. The algebra and exact backends
+            ignore it. One whose sums saturate reports a fault if a run passes it.
+
+    Raises:
+        InvalidValueError: `reset` has several cells, or `capacity` is no positive whole number.
     """
     largest = scalars.whole_number(capacity, "accumulate: the capacity")
     scalars.real_number(largest, "accumulate: the capacity", 1, limits.STEPS.maximum)

@@ -25,8 +25,15 @@ _SEARCH_STARTS = 8
 class Space(ReadOnlyArrays):
     """Encodes the point (x, y, ...) as `X**x * Y**y * ...`.
 
-    `bases` is one vector, or one for each axis. `bounds` is `(low, high)` for every axis, or one
-    such pair for each. Decoding and clean-up look within the bounds.
+    Args:
+        bases: Of shape (dimensions,) or (axes, dimensions), with no silent element. Their phases
+            are read in (-pi, pi]. More rows than columns give a warning, since such a matrix is
+            usually transposed.
+        bounds: `(low, high)` for every axis, or one such pair for each. Decoding and clean-up look
+            within them.
+
+    Raises:
+        InvalidValueError: A base has a silent element, or the bounds do not fit the axes.
     """
 
     def __init__(self, bases: ArrayLike, bounds: ArrayLike) -> None:
@@ -41,7 +48,13 @@ class Space(ReadOnlyArrays):
 
     @classmethod
     def from_phases(cls, phases: ArrayLike, bounds: ArrayLike) -> Space:
-        """From radians per unit, of shape (axes, dimensions). They may lie outside (-pi, pi]."""
+        """A space from the angle through which each element turns along each axis.
+
+        Args:
+            phases: Radians per unit, of shape (axes, dimensions). They may lie outside (-pi, pi].
+                `power` cannot see that, so a power of such a base differs from what `encode` gives.
+            bounds: `(low, high)` for every axis, or one such pair for each.
+        """
         rates = np.atleast_2d(as_array_of_vectors(phases, "Space: the phases"))
         if rates.ndim != 2 or rates.imag.any():
             raise InvalidValueError(
@@ -59,7 +72,13 @@ class Space(ReadOnlyArrays):
 
     @classmethod
     def random(cls, dimensions: int, bounds: ArrayLike, seed: Seed = None) -> Space:
-        """Bases of uniform random phases. There is an axis for each pair of bounds."""
+        """Bases of uniform random phases. There is an axis for each pair of bounds.
+
+        Args:
+            dimensions: The length of each vector.
+            bounds: `(low, high)` for a line, or a pair for each axis.
+            seed: As for `Vocabulary.random`.
+        """
         shape = (len(_as_bounds(bounds)), scalars.dimension_count(dimensions))
         limits.VALUES.check(math.prod(shape), "Space")
         return cls._of(separate_generator(seed).uniform(-np.pi, np.pi, shape), bounds)
@@ -70,6 +89,11 @@ class Space(ReadOnlyArrays):
 
         Each three has its own wavelength and a random bearing, so similarity falls alike in every
         direction. More than two pairs of bounds give more axes, with a regular simplex of waves.
+
+        Args:
+            dimensions: The length of each vector. The last three may be incomplete.
+            bounds: `(low, high)` for both axes, or a pair for each axis.
+            seed: As for `Vocabulary.random`.
         """
         axes, size = max(len(_as_bounds(bounds)), 2), scalars.dimension_count(dimensions)
         modules = math.ceil(size / (axes + 1))
@@ -95,10 +119,12 @@ class Space(ReadOnlyArrays):
 
     @property
     def dimensions(self) -> int:
+        """The length of each vector."""
         return int(self._phases.shape[1])
 
     @property
     def axes(self) -> int:
+        """The number of a point's coordinates."""
         return len(self._phases)
 
     @property
@@ -117,7 +143,18 @@ class Space(ReadOnlyArrays):
         return self._bounds
 
     def encode(self, points: ArrayLike) -> Complex:
-        """The vector of a point, or of each of many. With one axis, a point is a number."""
+        """The vector of a point, or of each of many. With one axis, a point is a number.
+
+        Args:
+            points: Of shape (axes,) or (n, axes). With one axis, (n,) serves too. They may lie
+                outside the bounds.
+
+        Returns:
+            Phasors of shape (dimensions,) or (n, dimensions).
+
+        Raises:
+            InvalidValueError: The shape does not fit the axes, or a coordinate is not finite.
+        """
         places = as_numbers(points, "Space: the point")
         if is_column(places) and len(places) == self.axes:
             places = flattened(places)
@@ -132,7 +169,19 @@ class Space(ReadOnlyArrays):
         return np.asarray(np.exp(1j * (places.real @ self._phases)))
 
     def decode(self, vectors: ArrayLike) -> Floats:
-        """The point within the bounds that fits each vector best, or NaN for a silent one."""
+        """The point within the bounds that fits each vector best, or NaN for a silent one.
+
+        It searches a grid, and then climbs to the peak.
+
+        Args:
+            vectors: Of shape (dimensions,) or (n, dimensions).
+
+        Returns:
+            Of shape (axes,) or (n, axes). With one axis, a number for each vector.
+
+        Raises:
+            InvalidValueError: The vectors have another dimension.
+        """
         array = as_array_of_vectors(vectors, "Space: the vector", self.dimensions)
         ticks = self._ticks(None, _SEARCH_TURN)
         points = np.array([self._peak(row, ticks) for row in array.reshape(-1, self.dimensions)])
@@ -142,7 +191,15 @@ class Space(ReadOnlyArrays):
     def similarity_map(
         self, vector: ArrayLike, points: int | None = None
     ) -> tuple[list[Floats], Floats]:
-        """The coordinates of a grid along each axis, and the vector's similarity at its points."""
+        """The coordinates of a grid along each axis, and the vector's similarity at its points.
+
+        Args:
+            vector: Of shape (dimensions,).
+            points: Their number on each axis.
+
+        Returns:
+            The coordinates, and an array that is indexed by the axes in order.
+        """
         array = as_array_of_vectors(vector, "Space: the vector", self.dimensions)
         if array.size != self.dimensions:
             raise InvalidValueError(

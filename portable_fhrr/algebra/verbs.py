@@ -99,7 +99,15 @@ def bind(a: ArrayLike, b: S) -> S: ...
 @overload
 def bind(a: ArrayLike, b: ArrayLike) -> Complex: ...
 def bind(a: Operand, b: Operand) -> Any:
-    """Add the phases: `a * b`. An element is silent if either is."""
+    """Add the phases: `a * b`. An element is silent if either is.
+
+    Args:
+        a: A signal, or an array of shape (dimensions,) or (steps, dimensions).
+        b: Another, of the same dimension. A single vector serves every step.
+
+    Raises:
+        InvalidValueError: The dimensions or the steps differ.
+    """
     call = Call("bind", a, b)
     return call.result(call.operations.bind(*call.operands()))
 
@@ -111,7 +119,15 @@ def unbind(a: ArrayLike, b: S) -> S: ...
 @overload
 def unbind(a: ArrayLike, b: ArrayLike) -> Complex: ...
 def unbind(a: Operand, b: Operand) -> Any:
-    """Subtract the phases: `a * conj(b)`. An element is silent if either is."""
+    """Subtract the phases: `a * conj(b)`. An element is silent if either is.
+
+    Args:
+        a: A signal, or an array of shape (dimensions,) or (steps, dimensions).
+        b: What to take out of it, of the same dimension.
+
+    Raises:
+        InvalidValueError: The dimensions or the steps differ.
+    """
     call = Call("unbind", a, b)
     return call.result(call.operations.unbind(*call.operands()))
 
@@ -121,7 +137,11 @@ def invert(a: S) -> S: ...
 @overload
 def invert(a: ArrayLike) -> Complex: ...
 def invert(a: Operand) -> Any:
-    """Negate the phases: `conj(a)`."""
+    """Negate the phases: `conj(a)`.
+
+    Args:
+        a: A signal, or an array of shape (dimensions,) or (steps, dimensions).
+    """
     call = Call("invert", a)
     return call.result(call.operations.invert(*call.operands()))
 
@@ -131,7 +151,17 @@ def power(a: S, alpha: float) -> S: ...
 @overload
 def power(a: ArrayLike, alpha: float) -> Complex: ...
 def power(a: Operand, alpha: float) -> Any:
-    """Multiply each phase, read in (-pi, pi], by `alpha`."""
+    """Multiply each phase, read in (-pi, pi], by `alpha`.
+
+    A phase within 1e-9 of the cut reads as +pi. A silent element stays silent.
+
+    Args:
+        a: A signal, or an array of shape (dimensions,) or (steps, dimensions).
+        alpha: The exponent, a real number.
+
+    Raises:
+        InvalidValueError: The exponent's magnitude is over 1,000,000.
+    """
     call, exponent = Call("power", a), scalars.exponent(alpha)
     return call.result(call.operations.power(call.operands()[0], exponent))
 
@@ -143,7 +173,17 @@ def bundle(*xs: ArrayLike, weights: ArrayLike | None = None) -> Complex: ...
 @overload
 def bundle(*xs: Operand, weights: ArrayLike | None = None) -> Any: ...
 def bundle(*xs: Operand, weights: ArrayLike | None = None) -> Any:
-    """The phase of the weighted sum, silent where it cancels. Silent elements drop out."""
+    """The phase of the weighted sum, silent where it cancels. Silent elements drop out.
+
+    A sum has cancelled if it is under 1e-9 of the weights' total, as for opposite phasors.
+
+    Args:
+        *xs: The members: signals, or arrays of shape (dimensions,) or (steps, dimensions).
+        weights: A real number for each member, as a list, a row or a column. By default all are 1.
+
+    Raises:
+        InvalidValueError: There is no member, the shapes differ, or the weights do not fit them.
+    """
     if not xs:
         raise InvalidValueError("bundle: there is nothing to bundle. Give one vector or more.")
     if len(xs) == 1 and is_collection_of_vectors(xs[0]):
@@ -171,7 +211,15 @@ def permute(a: S, shift: Shift = 1) -> S: ...
 @overload
 def permute(a: ArrayLike, shift: Shift = 1) -> Complex: ...
 def permute(a: Operand, shift: Shift = 1) -> Any:
-    """`out[k] = a[k + shift]`, around the end; for an index array, `out[k] = a[shift[k]]`."""
+    """`out[k] = a[k + shift]`, around the end; for an index array, `out[k] = a[shift[k]]`.
+
+    Args:
+        a: A signal, or an array of shape (dimensions,) or (steps, dimensions).
+        shift: A whole number, or a list, row or column that holds each of 0 to dimensions - 1.
+
+    Raises:
+        InvalidValueError: The indices are no permutation, as when they count from 1.
+    """
     call = Call("permute", a)
     if not isinstance(a, Sum):
         warn_of_column(call.operands()[0], "permute: the operand")
@@ -184,7 +232,15 @@ def transform(x: S, matrix: ArrayLike) -> S: ...
 @overload
 def transform(x: ArrayLike, matrix: ArrayLike) -> Complex: ...
 def transform(x: Operand, matrix: ArrayLike) -> Any:
-    """The phase of `matrix @ x`, silent where a row cancels. It may change the dimension."""
+    """The phase of `matrix @ x`, silent where a row cancels. It may change the dimension.
+
+    Args:
+        x: A signal, or an array of shape (dimensions,) or (steps, dimensions). Silence counts as 0.
+        matrix: Real or complex, of shape (new dimensions, dimensions).
+
+    Raises:
+        InvalidValueError: The matrix has another number of columns, or a value that is not finite.
+    """
     call = Call("transform", x, dimensions=_row_length(matrix))
     gains = as_matrix(matrix, call.dimensions)
     return call.result(call.operations.transform(call.view(), gains))
@@ -198,6 +254,15 @@ def phase_transform(x: Operand, matrix: ArrayLike) -> Any:
     """The phases `matrix @ phases(x)`, each read in (-pi, pi]. The matrix is real.
 
     A silent element silences each row that gives it a weight other than 0.
+
+    A weight of 0 is no synapse, and only the rows that are used are built.
+
+    Args:
+        x: A signal, or an array of shape (dimensions,) or (steps, dimensions).
+        matrix: Of shape (new dimensions, dimensions).
+
+    Raises:
+        InvalidValueError: The matrix is complex, or has another number of columns.
     """
     is_table = len(getattr(matrix, "shape", ())) == 2
     call = Call("phase_transform", x, dimensions=_row_length(matrix) if is_table else None)
@@ -261,7 +326,17 @@ def checked_threshold(threshold: object) -> float | None:
 
 
 def similarity(a: ArrayLike, b: ArrayLike) -> Any:
-    """The mean of `real(a * conj(b))`: a float for two vectors, an array for sequences."""
+    """The mean of `real(a * conj(b))`: a float for two vectors, an array for sequences.
+
+    Silent elements count as 0, and nothing is normalised.
+
+    Args:
+        a: An array of shape (dimensions,) or (steps, dimensions).
+        b: Another, of the same dimension.
+
+    Raises:
+        InvalidValueError: One is a signal, or the shapes do not fit.
+    """
     if isinstance(a, Sum) or isinstance(b, Sum):
         raise InvalidValueError(
             "similarity takes arrays, not signals. Make the signal an output, run the network, "

@@ -30,6 +30,14 @@ class Vocabulary(ReadOnlyArrays, Mapping[str, Complex]):
     """A read-only mapping of words to vectors of one dimension.
 
     A word's name is any line of text, or an integer, which stands for its digits.
+
+    `7` and `"7"` are thus one word, and answers give `"7"`.
+
+    Args:
+        words: Each name with its vector, of shape (n,), (1, n) or (n, 1).
+
+    Raises:
+        InvalidValueError: There is no word, a name cannot be used, or the dimensions differ.
     """
 
     def __init__(self, words: Mapping[Any, ArrayLike]) -> None:
@@ -63,6 +71,16 @@ class Vocabulary(ReadOnlyArrays, Mapping[str, Complex]):
 
         One that could well be a label, as `south-west` could, gives a warning. `expressions=True`
         says that it is meant, and `expressions=False` that the names are only labels.
+
+        Args:
+            names: The words, in order. The same seed gives the same vectors whatever their names.
+            dimensions: The length of each vector.
+            seed: A whole number, or a NumPy generator or seed sequence. With None, each call
+                differs.
+            expressions: Whether a name may be an expression, as above.
+
+        Raises:
+            InvalidValueError: A name is repeated, or the vectors are past a limit.
         """
         listed, size = checked_names(names), scalars.dimension_count(dimensions)
         limits.VALUES.check(len(listed) * size, "The vocabulary")
@@ -82,6 +100,7 @@ class Vocabulary(ReadOnlyArrays, Mapping[str, Complex]):
 
     @property
     def dimensions(self) -> int:
+        """The length of each vector."""
         return int(self._vectors.shape[1])
 
     @property
@@ -90,7 +109,23 @@ class Vocabulary(ReadOnlyArrays, Mapping[str, Complex]):
         return self._vectors
 
     def parse(self, expression: str | int) -> Complex:
-        """The vector of a word, or of an expression such as `"Red*Square + 'Ankle boot'"`."""
+        """The vector of a word, or of an expression such as `"Red*Square + 'Ankle boot'"`.
+
+        An expression has words, numbers, brackets, `*`, `/`, `~`, `**`, `+`, `-` and the verbs as
+        calls, with Python's precedence. `cleanup(x)` chooses among the whole vocabulary. It is a
+        single vector, so it has no control, running sum or index.
+
+        Text that is exactly a word's name is that word. Elsewhere, a label that is no identifier
+        goes in single or double quotes, and that same quote inside it is written twice. A bare
+        number is never a word: `7*A` has a weight, and `'7'*A` binds two words.
+
+        Args:
+            expression: The text. It is parsed, and cannot run code.
+
+        Raises:
+            UnknownNameError: It names a word or a verb that does not exist.
+            InvalidValueError: It cannot be parsed.
+        """
         text = name_of(expression)
         if text is None:
             raise InvalidValueError(f"The expression is {brief(expression)}. Give a string.")
@@ -106,7 +141,16 @@ class Vocabulary(ReadOnlyArrays, Mapping[str, Complex]):
         return vector.copy()
 
     def subset(self, names: Iterable[str | int], *, expressions: bool | None = None) -> Vocabulary:
-        """A vocabulary of these words or expressions alone. `expressions` is as for `random`."""
+        """A vocabulary of these words or expressions alone.
+
+        Args:
+            names: Its words, in order. Text such as `south-west` that is no word is computed, with
+                a warning. To mean the difference, write `south - west`.
+            expressions: As for `random`.
+
+        Raises:
+            UnknownNameError: A word does not exist.
+        """
         listed = checked_names(names)
         vector_of = self.__getitem__ if _choice(expressions) is False else self.parse
         words = Vocabulary({name: vector_of(name) for name in listed})

@@ -1,6 +1,6 @@
 """All that a backend may import, besides `portable_fhrr` itself, `.graph` and `.neurons`.
 
-Every name here is public. docs/extending/writing-a-backend.md says what each is for.
+Every name here is public. docs/extending/writing-a-backend.md gives the contract.
 """
 
 from .._common.arrays import Complex, Floats, Ints, to_numpy

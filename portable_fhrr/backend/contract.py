@@ -19,7 +19,12 @@ from .timing import Timing
 
 
 class Spikes(NamedTuple):
-    """Spike k came from cell `indices[k]` at `times[k]` ms."""
+    """Spike k came from cell `indices[k]` at `times[k]` ms.
+
+    Attributes:
+        indices: Of shape (spikes,), counted from 0.
+        times: Of shape (spikes,), from the start of the run.
+    """
 
     indices: Ints
     times: Floats
@@ -27,7 +32,13 @@ class Spikes(NamedTuple):
 
 @dataclass(frozen=True)
 class Status:
-    """Whether a backend can run here and, if not, why and what mends it."""
+    """Whether a backend can run here and, if not, why and what mends it.
+
+    Attributes:
+        problem: Why it cannot run. It is empty if it can.
+        remedy: What the user should do about that.
+        versions: Those of the packages that it runs on, by name.
+    """
 
     problem: str = ""
     remedy: str = ""
@@ -35,11 +46,17 @@ class Status:
 
     @property
     def ready(self) -> bool:
+        """Whether there is no problem."""
         return not self.problem
 
     @classmethod
     def of_packages(cls, *distributions: str, extra: str) -> Status:
-        """Ready if all these distributions are installed. None of them is imported."""
+        """Ready if all these distributions are installed. None of them is imported.
+
+        Args:
+            *distributions: Their names, as pip knows them.
+            extra: The extra of portable-fhrr that the remedy names.
+        """
         versions = {}
         for name in distributions:
             try:
@@ -51,10 +68,13 @@ class Status:
 
 @dataclass(frozen=True)
 class Job:
-    """One simulation: `inputs` has the shape (steps, cells) for each input population.
+    """One simulation.
 
-    `record` names the populations whose spikes are wanted. Of a clean-up, only G is ever named.
-    `progress` may be called with the fraction that is done.
+    Attributes:
+        steps: How many it has.
+        inputs: For each input population, phasors of shape (steps, cells).
+        record: The populations whose spikes are wanted. Of a clean-up, only G is ever named.
+        progress: May be called with the fraction that is done.
     """
 
     steps: int
@@ -67,8 +87,10 @@ class Job:
 class Recording:
     """The spikes of each recorded population, and what went wrong while they were made.
 
-    Times are in ms at the network's own frequency, with phase 0 at multiples of the period.
-    `faults` are the platform's complaints, such as dropped packets; any fails a conformance case.
+    Attributes:
+        spikes: For each name in `job.record`, its spikes in any order. Times are in ms at the
+            network's own frequency, with phase 0 at multiples of the period.
+        faults: The platform's complaints, such as dropped packets. Any fails a conformance case.
     """
 
     spikes: Mapping[str, Spikes]
@@ -78,16 +100,28 @@ class Recording:
 class Program(ABC):
     """A network lowered for one backend."""
 
+    #: Which cycles belong to which step.
     timing: Timing
 
     @abstractmethod
     def run(self, job: Job) -> Recording:
-        """Simulate `timing.length(job.steps)` cycles from rest."""
+        """Simulate `timing.length(job.steps)` cycles from rest.
+
+        Args:
+            job: The inputs, and the populations to record.
+
+        Raises:
+            SimulationError: The simulator crashed.
+            NotExecutedError: The network was mapped, but nothing ran it.
+        """
 
     def for_job(self, job: Job) -> Program:
         """The program that is to run, export or describe this job.
 
         A lowering may build only what `job.record` needs, or size itself by the job's inputs.
+
+        Args:
+            job: What is about to be asked of it.
         """
         return self
 
@@ -100,6 +134,10 @@ class Program(ABC):
 
         `run.py` writes `spikes.npz` beside itself. That holds `indices0` and `times0` for the
         first name in `job.record`, and so on, and may hold `faults`, an array of strings.
+
+        Args:
+            job: The inputs, and the populations to record.
+            folder: A draft, which takes the place of the user's folder if nothing is raised.
         """
         raise UnsupportedError(
             "This backend cannot export a folder. Choose another: "
@@ -112,9 +150,10 @@ class Backend(ABC):
 
     #: The name of its entry point.
     name: str
-    #: In radians: one time step, or the precision of an event-driven simulator.
+    #: In radians, from 1e-9 to pi/4: one tick, or the precision of an event-driven simulator.
     resolution: float
-    #: Similarities closer than this to each other, or to the threshold, may fall either way.
+    #: From 0 to 0.2. Scores closer than this to each other, or to the threshold, may fall either
+    #: way.
     margin: float
     #: How coarse its accumulators are, if they count in whole numbers. `check` holds it to that.
     coarseness: Coarseness | None = None
@@ -122,6 +161,7 @@ class Backend(ABC):
     #: Without a table, a backend is taken to know the twelve types of the first release.
     lowerings: Mapping[type[Neuron], Any] | None = None
     #: Whether a run goes to a board. `check` and `conformance` then use it only if it is named.
+    #: They still call its constructor, which must not contact the board.
     drives_hardware: bool = False
 
     def status(self) -> Status:
@@ -130,4 +170,8 @@ class Backend(ABC):
 
     @abstractmethod
     def lower(self, network: Network) -> Program:
-        """Translate the graph, or raise `UnsupportedError` with the node, limit and remedy."""
+        """Translate the graph, or raise `UnsupportedError` with the node, limit and remedy.
+
+        Args:
+            network: It has only the types of `lowerings`, and must be left unchanged.
+        """

@@ -13,7 +13,16 @@ def backend_names() -> list[str]:
 
 
 def get_backend(name: str, /, **options: Any) -> Backend:
-    """The backend of that name, with its options set. `status()` says whether it can run here."""
+    """The backend of that name, with its options set. `status()` says whether it can run here.
+
+    Args:
+        name: One that `portable-fhrr backends` lists.
+        **options: The keyword arguments of its class.
+
+    Raises:
+        UnknownNameError: The backend or an option does not exist.
+        InvalidValueError: An option's value cannot be used.
+    """
     factory = plugins.load("backend", name)
     plugins.require_parameters(factory, options, f"option of the backend {name}")
     backend: Backend = factory(**options)

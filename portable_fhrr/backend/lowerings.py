@@ -17,10 +17,19 @@ class Lowerings(dict[type[Neuron], T]):
     """
 
     def knows(self, neuron: Neuron) -> bool:
+        """Whether an entry serves this type.
+
+        Args:
+            neuron: An instance of it. A family's entry needs one plain synapse on each port.
+        """
         return self._key(neuron) is not None
 
     def of(self, population: Population) -> T:
-        """The entry for its type. With none, it raises `UnsupportedError`."""
+        """The entry for its type. With none, it raises `UnsupportedError`.
+
+        Args:
+            population: A population of the network that is being lowered.
+        """
         key = self._key(population.neuron)
         if key is None:
             raise no_lowering(population, "this backend")

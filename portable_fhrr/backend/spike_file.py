@@ -15,7 +15,16 @@ _VALUES = limits.SPIKES._replace(maximum=2 * limits.SPIKES.maximum, unit="indice
 
 
 def read_spikes(path: Path, names: Sequence[str]) -> Recording:
-    """The arrays are numbered in the order of `names`, so that no name has to be a key."""
+    """The recording in a `spikes.npz`.
+
+    Args:
+        path: The file.
+        names: The recorded populations. The arrays are numbered in their order, so that no name has
+            to be a key.
+
+    Raises:
+        FileError: The file is damaged, or lacks one of them.
+    """
     arrays = read_npz(path, _VALUES)
     spikes = {}
     for number, name in enumerate(names):

@@ -19,6 +19,10 @@ class Window(NamedTuple):
     """When a population carries a step: for `cycles`, from `latency` cycles after its start.
 
     The latency need not be whole. A cell fires once in each cycle of its window, or not at all.
+
+    Attributes:
+        latency: In cycles, from the start of the step.
+        cycles: The window's length, at most the cycles between steps.
     """
 
     latency: float
@@ -36,10 +40,17 @@ def _as_window(population: str, latency: object, cycles: object = 1) -> Window:
 class Timing:
     """How a run is laid out, in cycles.
 
-    After `lead` cycles, a step begins every `stride` cycles. Its outputs are read for `read`
-    cycles, from `settle` cycles after it began. Without a stride, each step waits for the one
-    before; with a shorter one, steps overlap as in a pipeline. `windows` gives populations a
-    latency of their own. The window of an output must lie within the cycles that are read.
+    Attributes:
+        settle: From the start of a step until its outputs are read.
+        read: How long they are read for.
+        lead: Before the first step.
+        stride: From one step to the next. By default each waits until the one before is read. With
+            a shorter stride, steps overlap as in a pipeline.
+        windows: For populations with a latency of their own, when they carry a step. The window of
+            an output must lie within the cycles that are read.
+
+    Raises:
+        InvalidValueError: `read`, or a window, is longer than the stride.
     """
 
     settle: int
@@ -74,28 +85,52 @@ class Timing:
         return self.step if self.stride is None else self.stride
 
     def start(self, step: int) -> int:
-        """The first cycle of a step."""
+        """The first cycle of a step.
+
+        Args:
+            step: Counted from 0.
+        """
         return self.lead + step * self.cycles_per_step
 
     def starts(self, steps: int) -> Ints:
-        """The first cycle of each step."""
+        """The first cycle of each step.
+
+        Args:
+            steps: How many the run has.
+        """
         return self.lead + np.arange(steps) * self.cycles_per_step
 
     def length(self, steps: int) -> int:
-        """The cycles in a run: it ends when the last step has left every population."""
+        """The cycles in a run: it ends when the last step has left every population.
+
+        Args:
+            steps: How many the run has.
+        """
         ends = (math.ceil(latency + cycles) for latency, cycles in self.windows.values())
         return self.start(steps - 1) + max(self.step, self.cycles_per_step, *ends)
 
     def step_spans(self, steps: int) -> Ints:
-        """For each step, its first cycle and that of the next."""
+        """For each step, its first cycle and that of the next.
+
+        Args:
+            steps: How many the run has. The result has the shape (steps, 2).
+        """
         return np.add.outer(self.starts(steps), [0, self.cycles_per_step])
 
     def read_spans(self, steps: int) -> Ints:
-        """For each step, the start and end of the cycles in which its outputs are read."""
+        """For each step, the start and end of the cycles in which its outputs are read.
+
+        Args:
+            steps: How many the run has. The result has the shape (steps, 2).
+        """
         return np.add.outer(self.starts(steps), [self.settle, self.step])
 
     def step_at(self, cycle: int) -> tuple[int, int]:
-        """The last step that has begun by this cycle, and the cycles since it began."""
+        """The last step that has begun by this cycle, and the cycles since it began.
+
+        Args:
+            cycle: Counted from the start of the run, from 0.
+        """
         return divmod(cycle - self.lead, self.cycles_per_step)
 
     def window(self, population: str, *, source: bool = False) -> Window:

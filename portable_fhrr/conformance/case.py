@@ -31,9 +31,13 @@ class Case:
     The name is `kind/variant`. The network is built when it is first asked for.
     """
 
+    #: `kind/variant`.
     name: str
+    #: Makes the network.
     build: Callable[[], Network] = field(repr=False)
+    #: As for `run`.
     inputs: Mapping[str, InputValue] | None = None
+    #: As for `run`.
     steps: int | None = None
     #: Whether it is in the quick tier.
     quick: bool = True
@@ -56,14 +60,20 @@ class Case:
 
     @cached_property
     def network(self) -> Network:
+        """What `build` made."""
         return self.build()
 
     @cached_property
     def answer(self) -> Answers:
+        """What the algebra gives."""
         return evaluate(self.network, self.inputs, steps=self.steps)
 
     def run(self, backend: str | Backend) -> Verdict:
-        """Save the network, load it, run that on the backend, and apply the rule."""
+        """Save the network, load it, run that on the backend, and apply the rule.
+
+        Args:
+            backend: A name, or a backend, which need not be installed as a package.
+        """
         (verdict,) = survey({self.name: self._examine}, [backend], None)
         return verdict
 

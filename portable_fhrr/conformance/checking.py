@@ -43,8 +43,19 @@ def check(
 ) -> Report:
     """Does the network give the algebra's answers there? If not, which node departs first?
 
-    `backend` is a name, a backend, or several of either; by default, all that are registered
-    and drive no hardware. The report has a verdict for each, and is true if all passed.
+    Args:
+        network: As for `run`.
+        inputs: As for `run`.
+        backend: A name, a backend, or several of either. By default, all that are registered and
+            drive no hardware.
+        steps: Their number, where no input sets it.
+        progress: Called from time to time with the fraction that is done.
+
+    Returns:
+        A verdict for each backend. The report is true if all passed.
+
+    Raises:
+        FHRRError: The network or its inputs are bad. What goes wrong on a backend is a verdict.
     """
     answer = evaluate(network, inputs, steps=steps)
 

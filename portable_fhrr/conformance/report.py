@@ -16,11 +16,19 @@ from .units import error_over_allowance, shown_resolution
 
 
 class Outcome(StrEnum):
+    """How a check ended. Each member is also its text, such as "passed"."""
+
+    #: The backend executed the network, and kept the rule.
     PASSED = "passed"
+    #: It broke the rule, crashed, reported a fault or refused a required case.
     FAILED = "failed"
+    #: It refused the network, or the run is past a limit on size.
     UNSUPPORTED = "unsupported"
+    #: In the suite: every population kept the rule, but rounding added up to a wrong answer.
     TOO_COARSE = "too coarse for this model"
+    #: It cannot run here. The reason has the remedy.
     NOT_INSTALLED = "not installed"
+    #: The network was placed on a virtual board.
     NOT_EXECUTED = "mapped, not executed"
     #: The checker, or a neuron type's own code, broke down.
     NOT_JUDGED = "not judged"
@@ -74,7 +82,28 @@ class Comparison:
 
 @dataclass(frozen=True)
 class Verdict:
-    """One network on one backend. `reason` says why it did not pass."""
+    """One network on one backend. It is true if it passed.
+
+    A *finding* is about one population. It has its name `node`, its type `neuron`, and the numbers
+    of `elements` and of those `excused`, over all steps. `error` and `allowance` are in radians,
+    for the element that departs or comes closest. `bias` is the mean signed error, positive if
+    late. `problem` says how it broke the rule. `is_source` marks an input or a constant, and
+    `is_decision` a clean-up.
+
+    A *comparison* is about one `output`. It has the lowest `similarity` to the algebra's answer,
+    the largest `distance` between decoded positions, and its `bias`. `differing_steps` count from
+    1. It has either the `problem` with those, or the `cause` for which the rule allows them.
+
+    Attributes:
+        case: The name of what ran.
+        backend: The name of where it ran.
+        outcome: How it ended.
+        reason: Why it did not pass.
+        steps: How many were run.
+        populations: A finding for each.
+        outputs: A comparison for each.
+        warnings: What the backend warned of.
+    """
 
     case: str
     backend: str
@@ -89,6 +118,7 @@ class Verdict:
 
     @property
     def passed(self) -> bool:
+        """Whether the outcome is "passed"."""
         return self.outcome is Outcome.PASSED
 
     @property
@@ -104,10 +134,12 @@ class Verdict:
 
     @property
     def excused(self) -> int:
+        """The number of elements that were excused, over all populations."""
         return sum(finding.excused for finding in self.populations)
 
     @property
     def answers_differ(self) -> bool:
+        """Whether any decoded answer is not the algebra's. A close call can do that in a pass."""
         return any(output.differing_steps for output in self.outputs)
 
     @property
@@ -137,6 +169,7 @@ class Verdict:
         return f"<{self.case} on {self.backend}: {outcome}>"
 
     def as_json(self) -> dict[str, Any]:
+        """Its fields and properties by name, all but `passed`."""
         departure, worst = self.departure, self.worst
         return asdict(self) | {
             "departure": departure and asdict(departure),
@@ -150,7 +183,12 @@ class Verdict:
 
 @dataclass(frozen=True)
 class Report:
-    """Verdicts, and each backend's `resolution`, `margin` and `versions`. True if all passed."""
+    """Verdicts, and each backend's `resolution`, `margin` and `versions`. True if all passed.
+
+    Attributes:
+        verdicts: One for each network and backend. Iterating over the report gives them too.
+        backends: What each backend declares, by its name.
+    """
 
     verdicts: Sequence[Verdict]
     backends: Mapping[str, Mapping[str, Any]]
@@ -159,6 +197,7 @@ class Report:
 
     @property
     def passed(self) -> bool:
+        """Whether all passed. "Too coarse" and "unsupported" are no passes."""
         return bool(self.verdicts) and all(self.verdicts)
 
     def __bool__(self) -> bool:
@@ -178,6 +217,7 @@ class Report:
         return "\n".join([*map(repr, self.verdicts), *notes])
 
     def as_json(self) -> dict[str, Any]:
+        """What `--json` prints: `passed`, `versions`, `backends`, `left_out` and `verdicts`."""
         versions = {name: metadata.version(name) for name in ("portable-fhrr", "numpy", "nir")}
         return {
             "passed": self.passed,

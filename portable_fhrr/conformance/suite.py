@@ -16,10 +16,43 @@ if TYPE_CHECKING:
 
 
 def cases(*patterns: str, full: bool = False, extensions: bool = False) -> list[Case]:
-    """The quick tier or, with `full`, all cases. Patterns such as `bind` or `*/wide` narrow that.
+    """The cases of the suite. A name is `kind/variant`, and these are the kinds:
 
-    A pattern that fits no quick case picks from all. These are the cases of the first release's
-    neuron types, and `extensions` adds those of later types.
+    - `source`: the awkward phases, which are 0, pi, just to either side of each, and silence.
+    - `bind`: pairs of those, coincident spikes, sums past a period, one signal on both ports.
+    - `power`: exponents from -16 to 16, with 0, and a square root bound to itself.
+    - `bundle`: opposites, negative and tiny weights, and up to 32 members.
+    - `permute`: a permutation on each kind of port.
+    - `transform`: to more and fewer dimensions, with rows that cancel or are empty.
+    - `cleanup`: ties, close calls, the threshold, sparse probes, repeated words, chains, a space.
+    - `state`: silent updates, loops, and a second run of one lowered network.
+    - `phase-transform`, `accumulate`, `gate`, `look-up`, `select`: the later types.
+    - `dimension`, `frequency`: every type at dimension 1, and from 0.5 to 1,000 Hz.
+    - `chain`: twelve operations in a row.
+    - `sweep`: 100 phases through three operations, with a mean error under half a tick.
+    - `drift`: steady inputs and a held state for 1,000 cycles.
+    - `burst`: 512 cells that fire at once.
+    - `random`: seeded random graphs.
+    - `paper`: the stopwatch at 100 dimensions, and spatial memory at 200.
+    - `model`: a small instance of each other model. These may be "too coarse".
+    - `bias`: each type on 64 to 256 phases, each with its negative. No result lies midway between
+      two ticks, so rounding to the nearest passes on any grid, however it breaks ties.
+    - `count`: 260 steps, words, members or columns, or 1,088 cells, rows or indices. The answer
+      depends on the last of them.
+
+    The required cases are `source/awkward`, `bind/awkward`, `bind/both-ports`, `cleanup/choices`,
+    `cleanup/sparse`, `cleanup/leads`, `paper/stopwatch`, and the `bias` cases of `source`, `bind`,
+    `power`, `average` and `cleanup`.
+
+    Args:
+        *patterns: Names, kinds, or patterns such as `*/wide`. One that fits no quick case picks
+            from all.
+        full: Whether to add the cases that are not in the quick tier.
+        extensions: Whether to add the cases of types that the first release did not have. The
+            command always runs them.
+
+    Raises:
+        UnknownNameError: A pattern fits no case.
     """
     from .catalogue import CASES
 
@@ -42,7 +75,13 @@ def run_suite(
     *,
     progress: Progress | None = None,
 ) -> Report:
-    """Run cases, by default the quick tier, on one backend or several, by default all."""
+    """Run cases, by default the quick tier, on one backend or several, by default all.
+
+    Args:
+        backend: As for `check`. Backends that drive hardware run only if they are named.
+        selection: The cases, as `cases` gives them.
+        progress: Called from time to time with the fraction that is done.
+    """
     chosen = cases() if selection is None else selection
     named: dict[str, Case] = {}
     for case in chosen if isinstance(chosen, Iterable) else [chosen]:

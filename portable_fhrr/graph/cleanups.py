@@ -17,7 +17,16 @@ _PARTS = (neurons.CleanupElements, neurons.CleanupWords, neurons.CleanupInhibito
 
 @dataclass(frozen=True, eq=False)
 class Cleanup:
-    """A clean-up as a whole. The last three fields name its populations: G, H and the inhibitor."""
+    """A clean-up as a whole.
+
+    Attributes:
+        source: The projection onto its input.
+        words: Of shape (words, cells).
+        threshold: The similarity that a word must pass.
+        elements: The name of G, which has a cell for each element and carries the answer.
+        scores: The name of H, which has a cell for each word.
+        inhibitor: The name of the population that relays H's first spike.
+    """
 
     source: Projection
     words: Complex

@@ -18,16 +18,25 @@ Connectivity = Literal["one-to-one", "permuted", "dense", "selected"]
 
 
 def routed(values: NDArray[Scalar], index: Ints | None) -> NDArray[Scalar]:
-    """A value for each cell, in the order that a projection or a tap with this index reads them."""
+    """A value for each cell, in the order that a projection or a tap with this index reads them.
+
+    Args:
+        values: One for each presynaptic cell, on the last axis.
+        index: A projection's `index`, which may be None.
+    """
     return values if index is None else values[..., index]
 
 
 @dataclass(frozen=True, eq=False)
 class Population:
-    """A node: `size` cells of one neuron type.
+    """A node of the graph: cells of one neuron type.
 
-    Populations that do one job together, as a clean-up's do, have the same `group`: the name of
-    the one that carries the result.
+    Attributes:
+        name: Its key in `Network.populations`.
+        neuron: Its type, with the parameters.
+        size: The number of its cells.
+        group: Shared by populations that do one job together, as a clean-up's do. It is the name of
+            the one that carries the result.
     """
 
     name: str
@@ -38,12 +47,18 @@ class Population:
 
 @dataclass(frozen=True, eq=False)
 class Projection(ReadOnlyArrays):
-    """An edge: synapses from `pre` onto one port of `post`.
+    """An edge of the graph: synapses from one population onto one port of another.
 
-    Weights are never negative and delays are in cycles, in [0, 1). Together they stand for the
-    complex weight `weight * exp(2j * pi * delay)`. With dense wiring both have the shape
-    (post cells, pre cells), and a weight of 0 is no synapse. Otherwise both are single numbers,
-    and cell k receives from cell k or, if permuted, cell `index[k]`.
+    A weight and a delay together stand for the complex weight `weight * exp(2j * pi * delay)`. With
+    dense wiring both have the shape (post cells, pre cells). Otherwise both are single numbers.
+
+    Attributes:
+        pre: The name of the population that sends.
+        post: The name of the one that receives.
+        port: The port on which it does.
+        weight: Never negative. In a matrix, 0 is no synapse.
+        delay: In cycles, in [0, 1).
+        index: With permuted wiring, cell k receives from cell `index[k]`. Otherwise None.
     """
 
     pre: str
@@ -55,6 +70,7 @@ class Projection(ReadOnlyArrays):
 
     @property
     def wiring(self) -> Connectivity:
+        """One of "one-to-one", "permuted" and "dense", or "selected" for a `Selection`."""
         if self.weight.ndim:
             return "dense"
         return "one-to-one" if self.index is None else "permuted"
@@ -81,10 +97,19 @@ class Projection(ReadOnlyArrays):
         return earlier + arriving
 
     def synapse_count(self, post_size: int) -> int:
+        """The number of its synapses.
+
+        Args:
+            post_size: The number of cells in `post`.
+        """
         return int(np.count_nonzero(self.weight)) if self.weight.ndim else post_size
 
     def synapses(self, post_size: int) -> tuple[Ints, Ints, Floats, Floats]:
-        """The pre cell, post cell, weight and delay of every synapse."""
+        """The pre cell, post cell, weight and delay of every synapse.
+
+        Args:
+            post_size: The number of cells in `post`.
+        """
         if self.weight.ndim:
             post, pre = np.nonzero(self.weight)
             return pre, post, self.weight[post, pre], self.delay[post, pre]
@@ -107,7 +132,12 @@ class Selection(Projection):
         return "selected"
 
     def picked(self, values: NDArray[Scalar], missing: float = 0) -> NDArray[Scalar]:
-        """For each element, the value of its presynaptic cell."""
+        """For each element, the value of its presynaptic cell.
+
+        Args:
+            values: One for each presynaptic cell, on the last axis.
+            missing: What an element with no synapse gets.
+        """
         return np.where(self.index < 0, missing, values[..., self.index])
 
     def transmit(self, vector: Complex) -> Complex:

@@ -17,6 +17,9 @@ def with_look_ups_wired(network: Network) -> Network:
 
     That G keeps the look-up's name, has the values for its feedback, and gets a silent input.
     The result is a plan of cells: it cannot be evaluated or saved.
+
+    Args:
+        network: It is left unchanged.
     """
     found = [p for p in network.populations.values() if isinstance(p.neuron, neurons.LookUp)]
     if not found:

@@ -34,8 +34,18 @@ __all__ = ["Network", "Output"]
 class Network(Topology):
     """Inputs, constants and states, the operations on them, and named outputs.
 
-    `frequency` is that of the cycle, in Hz. `steps` is the length of a run that neither the inputs
-    nor the caller set. These and `vocabulary` may be assigned later, which changes no result.
+    `vocabulary`, `frequency` and `steps` may be assigned later, which changes no result. Constants,
+    defaults and outputs keep the words that they were made with.
+
+    Args:
+        dimensions: Those of new inputs, constants and states. By default, the vocabulary's.
+        vocabulary: The words that inputs and constants may name, and that decode the outputs.
+        frequency: That of the cycle, in Hz.
+        steps: The length of a run that neither the inputs nor the caller set. By default 1.
+
+    Raises:
+        InvalidValueError: There is neither a dimension nor a vocabulary, or a value is past a
+            limit.
     """
 
     _vocabulary: Vocabulary | None = None
@@ -73,9 +83,24 @@ class Network(Topology):
         dimensions: int | None = None,
         encode: Encoder | None = None,
     ) -> Signal:
-        """A source whose value each run gives. `default` is stored with the network.
+        """A source whose value each run gives.
 
-        With `encode`, a `Features` or a `Space`, the values are plain numbers.
+        A value is a vector, a word, an expression or None, which is silence. It may also be a
+        sequence of those with one for each step: a list, or a column from NumPy, pandas or torch.
+
+        A list of integers is a list of labels, unless it has as many entries as the input has
+        dimensions. Then it is one vector, with a warning if each entry is also a word. Labels given
+        as text, or in a data frame that serves as `inputs`, are labels at any length.
+
+        Args:
+            name: What a run calls it.
+            default: Its value in a run that gives none. It is saved with the network.
+            dimensions: Its number of cells, if that is not the network's or the encoder's.
+            encode: A `Features` or a `Space`. The values are then plain numbers, with a row for
+                each step. Complex numbers are taken to be encoded already.
+
+        Raises:
+            InvalidValueError: The name is taken, or the default does not fit.
         """
         self._require_unused(name, "input", self._populations)
         size = input_size(name, encode, dimensions, self.dimensions)
@@ -91,7 +116,16 @@ class Network(Topology):
         return self._signal(Tap(name))
 
     def constant(self, value: ArrayLike | str, *, dimensions: int | None = None) -> Signal:
-        """A source that holds one vector or expression for good."""
+        """A source that holds one vector or expression for good.
+
+        Args:
+            value: An array of shape (dimensions,), a word or an expression.
+            dimensions: Its number of cells, if that is not the network's.
+
+        Raises:
+            InvalidValueError: The vector has another dimension.
+            UnknownNameError: A word is not in the vocabulary.
+        """
         size = self.dimensions if dimensions is None else scalars.dimension_count(dimensions)
         vector = vector_of(value, "The constant", size, self.vocabulary)
         return self._signal(self._builder.constant(vector))
@@ -99,7 +133,16 @@ class Network(Topology):
     def state(
         self, name: str, initial: ArrayLike | str, *, dimensions: int | None = None
     ) -> Signal:
-        """Holds `initial` in the first step, then what `update` gave it in the step before."""
+        """Holds `initial` in the first step, then what `update` gave it in the step before.
+
+        Args:
+            name: That of its population.
+            initial: An array of shape (dimensions,), a word or an expression.
+            dimensions: Its number of cells, if that is not the network's.
+
+        Raises:
+            InvalidValueError: The name is taken, or the vector has another dimension.
+        """
         self._require_unused(name, "state", self._populations)
         size = self.dimensions if dimensions is None else scalars.dimension_count(dimensions)
         vector = vector_of(initial, f"The initial value of state {name!r}", size, self.vocabulary)
@@ -116,6 +159,16 @@ class Network(Topology):
 
         It has a cell for each element of those signals. A type that can close a loop may be given
         a port's signal later, by `update`.
+
+        Args:
+            neuron: An instance of the type, such as `neurons.PhaseSum()`.
+            name: A name to record it by. By default it is numbered.
+            **ports: A signal, an array or an expression for each port.
+
+        Raises:
+            InvalidValueError: A port is missing, or the dimensions differ. Or the type works only
+                within a whole: the clock, a clean-up's parts, a relay, a phase transform or a
+                look-up.
         """
         require_addable(neuron, ports)
         if name is not None:
@@ -145,7 +198,13 @@ class Network(Topology):
     ) -> None:
         """Give a state its next value. Where that is silent, the state keeps its own.
 
-        `port` is for a type of state that has several.
+        Args:
+            state: What `state` returned, or what `add` did for a delayed type.
+            signal: A signal, an array or an expression of the same dimension.
+            port: Which port to connect, if the type has several.
+
+        Raises:
+            InvalidValueError: It is no state of this network, or already has its update.
         """
         held = self._state_of(state)
         ports = held.neuron.operand_ports()
@@ -164,7 +223,17 @@ class Network(Topology):
     def output(
         self, name: str, signal: Signal | ArrayLike | str, decode: Vocabulary | Space | None = None
     ) -> None:
-        """Name an answer. It is decoded with `decode`, or else with the network's words."""
+        """Name an answer, which every run then records.
+
+        Args:
+            name: Its key in a result.
+            signal: A signal of this network.
+            decode: A `Vocabulary` or a `Space`. By default, the words, values or space of the
+                clean-up that it comes from, or else the network's vocabulary.
+
+        Raises:
+            InvalidValueError: The name is taken, or the decoder has another dimension.
+        """
         self._require_unused(name, "output", self._outputs)
         if not isinstance(decode, Vocabulary | Space | None):
             raise InvalidValueError(
@@ -179,7 +248,14 @@ class Network(Topology):
         self._outputs[name] = Output(answer._closed, decode)
 
     def signal(self, name: str) -> Signal:
-        """The signal of an output or, failing that, an input or a state, to build on."""
+        """The signal of an output or, failing that, an input or a state, to build on.
+
+        Args:
+            name: As it was given to `output`, `input` or `state`.
+
+        Raises:
+            UnknownNameError: Nothing has that name.
+        """
         if name in self._outputs:
             return self._signal(self._outputs[name].tap)
         sources = neurons.Input | neurons.Stateful
@@ -243,10 +319,15 @@ class Network(Topology):
 
     @property
     def outputs(self) -> Mapping[str, Output]:
+        """The outputs by name, in order."""
         return MappingProxyType(self._outputs)
 
     def cleanup_of(self, elements: str) -> Cleanup:
-        """The clean-up whose G is the population `elements`."""
+        """A clean-up as a whole, with its words and threshold.
+
+        Args:
+            elements: The name of its G, a population of `CleanupElements`.
+        """
         return cleanup_of(self, elements)
 
     def __repr__(self) -> str:

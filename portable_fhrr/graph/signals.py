@@ -25,6 +25,13 @@ class Signal(Sum[Any]):
 
     `*` binds, `/` unbinds, `**` raises to a power, `~` inverts and `+` bundles.
     A number times a signal is its weight in a sum. `signal[index]` selects elements.
+
+    The index is an integer, a slice, a mask, or a list of integers. Those may repeat, and count
+    from the end if negative. An empty selection is refused.
+
+    A weight spreads over a sum, as in `2*(a + b) + c`. It carries through a product or a numerator,
+    as in `2*a*b + c`. Any other use first reduces a sum to its phase. An array that is mixed with
+    signals becomes a constant.
     """
 
     _operations: Builder
@@ -32,6 +39,7 @@ class Signal(Sum[Any]):
 
     @property
     def dimensions(self) -> int:
+        """The number of its elements."""
         return self._operations.size(self._terms[0][1])
 
     def __getitem__(self, index: object) -> Self:

@@ -44,6 +44,7 @@ class Topology:
 
     @property
     def projections(self) -> list[Projection]:
+        """Every edge of the graph."""
         return [projection for each in self._afferents.values() for projection in each]
 
     @property
@@ -53,6 +54,7 @@ class Topology:
 
     @property
     def synapse_count(self) -> int:
+        """All synapses, with the clock's."""
         return self._synapses
 
     @property
@@ -70,11 +72,20 @@ class Topology:
         return self._graph
 
     def afferents(self, name: str, port: str | None = None) -> list[Projection]:
-        """The projections onto a population, or onto one of its ports."""
+        """The projections onto a population, or onto one of its ports.
+
+        Args:
+            name: The population.
+            port: One of its ports, or None for all.
+        """
         return [p for p in self._afferents[name] if port in (None, p.port)]
 
     def operands(self, name: str) -> list[Projection]:
-        """The afferents that bring it a vector: not the clock's, nor those inside a clean-up."""
+        """The afferents that bring it a vector: not the clock's, nor those inside a clean-up.
+
+        Args:
+            name: The population.
+        """
         internal = self._populations[name].neuron.internal_ports
         return [p for p in self._afferents[name] if p.port not in internal]
 

@@ -22,6 +22,16 @@ def from_nengo_spa(source: Any) -> Any:
     """A `Vocabulary` from a vocabulary; an array from a semantic pointer or from real vectors.
 
     d real dimensions give (d - 1) // 2 phasors.
+
+    Magnitudes are lost, and nengo-spa's default vectors are not unitary. So are the real Fourier
+    bins: bin 0 and, in even dimensions, the last. At a phase of exactly pi, rounding picks
+    nengo-spa's branch of a power, whereas ours always reads +pi.
+
+    Args:
+        source: A `nengo_spa.Vocabulary`, a `SemanticPointer`, or real vectors in rows.
+
+    Raises:
+        FHRRError: It is of the VTB or TVTB algebra.
     """
     if hasattr(source, "algebra"):
         kinds = [kind.__name__ for kind in type(source.algebra).__mro__]
@@ -40,7 +50,14 @@ def from_nengo_spa(source: Any) -> Any:
 def to_nengo_spa(source: ArrayLike | Vocabulary, *, dimensions: int | None = None) -> Any:
     """A `nengo_spa.Vocabulary` from a vocabulary, or a `SemanticPointer` from one vector.
 
-    n phasors give 2n + 1 real `dimensions`, or 2n + 2 if that is asked for.
+    The real Fourier bins are set to 1. Words that are named by an expression are left out.
+
+    Args:
+        source: A `Vocabulary`, or an array of shape (n,).
+        dimensions: 2n + 1, which is the default, or 2n + 2.
+
+    Raises:
+        FHRRError: nengo-spa is missing, or does not take a word's name.
     """
     require_package("nengo_spa", "to_nengo_spa", "Run: pip install nengo-spa")
     spa = import_module("nengo_spa")

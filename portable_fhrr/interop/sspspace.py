@@ -23,6 +23,18 @@ def from_sspspace(
 
     A `DiscreteSPSpace`, or an SSP with `names`, gives a `Vocabulary`. d real dimensions give
     (d - 1) // 2 phasors.
+
+    Its default "sinc" phases lie in (-1, 1), and ours in (-pi, pi). So at the same length scale its
+    peak of similarity is pi times as wide. If an encoder turns by more than pi a unit,
+    `Space.encode` and `Space.decode` stay exact, but fractional powers of the bases do not.
+
+    Args:
+        source: An `SSPEncoder`, an `SSP` or a `DiscreteSPSpace`.
+        names: One for each point of an SSP.
+        bounds: Those of the space, which an encoder needs.
+
+    Raises:
+        FHRRError: An encoder has no bounds, or the names do not fit.
     """
     if hasattr(source, "phase_matrix"):
         rates = np.asarray(source.phase_matrix) / np.ravel(source.length_scale)
@@ -41,9 +53,14 @@ def from_sspspace(
 
 
 def to_sspspace(source: ArrayLike | Space, *, dimensions: int | None = None) -> Any:
-    """An `SSPEncoder` from a space, or an `SSP` from vectors.
+    """An `SSPEncoder` from a space, whose bounds are left behind, or an `SSP` from vectors.
 
-    n phasors give 2n + 1 real `dimensions`, or 2n + 2 if that is asked for.
+    Args:
+        source: A `Space`, or an array of shape (n,) or (points, n).
+        dimensions: 2n + 1, which is the default, or 2n + 2.
+
+    Raises:
+        NotInstalledError: sspspace is missing.
     """
     require_package("sspspace", "to_sspspace", "Install it from github.com/ctn-waterloo/sspspace")
     sspspace = import_module("sspspace")

@@ -23,6 +23,16 @@ def from_torchhd(
     """An array from an FHRR tensor, or a `Space` within `bounds` from a `FractionalPower`.
 
     A tensor with `names` for its rows, or a mapping of names to tensors, gives a `Vocabulary`.
+
+    An encoder's `bandwidth` is folded into the space's phases.
+
+    Args:
+        source: A tensor of either complex width, a mapping of names to tensors, or an encoder.
+        names: One for each row of a tensor.
+        bounds: Those of the space, which an encoder needs.
+
+    Raises:
+        FHRRError: It is not of FHRR, or an encoder has no bounds.
     """
     if hasattr(source, "bandwidth") and hasattr(source, "weight"):
         if source.vsa_tensor.__name__ != "FHRRTensor":
@@ -42,7 +52,12 @@ def from_torchhd(
 def to_torchhd(source: ArrayLike | Vocabulary | Space, *, dtype: Any = None) -> Any:
     """An `FHRRTensor` from an array, a dict of them from a vocabulary, or an encoder from a space.
 
-    `dtype` is `torch.complex64`, as in torchhd, or `torch.complex128`.
+    Args:
+        source: An array of shape (dimensions,) or (n, dimensions), a `Vocabulary` or a `Space`.
+        dtype: `torch.complex64`, the default as in torchhd, or `torch.complex128`.
+
+    Raises:
+        NotInstalledError: torchhd is missing.
     """
     require_package("torchhd", "to_torchhd", "Run: pip install torch-hd")
     torch, torchhd = import_module("torch"), import_module("torchhd")

@@ -40,9 +40,19 @@ def export(
     steps: int | None = None,
     record: str | Iterable[str] | None = None,
 ) -> None:
-    """Write a folder whose `run.py` needs only PyNN, the simulator and NumPy.
+    """Write a folder whose `run.py` runs the network without this package.
 
-    The folder must be new, empty, or an earlier export that has not been run or changed.
+    Args:
+        network: As for `run`.
+        folder: It must be new, empty, or an earlier export that has not been run or changed.
+        backend: A name, or what `get_backend` gave. Its simulator need not be installed.
+        inputs: As for `run`. They are stored in the folder.
+        steps: Their number, where no input sets it.
+        record: Populations to keep besides the outputs, as for `run`.
+
+    Raises:
+        FileError: The folder holds anything else, or cannot be written. Nothing is then changed.
+        UnsupportedError: The backend cannot export, or cannot run this network.
     """
     target = as_path(folder)
     prepared = prepare(network, inputs, backend, steps, record)
@@ -72,7 +82,14 @@ def export(
 
 
 def decode(folder: str | os.PathLike[str]) -> Result:
-    """The result of an exported folder whose `run.py` has been run."""
+    """The result of an exported folder whose `run.py` has been run.
+
+    Args:
+        folder: It needs only `spikes.npz`, `model.nir` and `export.json`.
+
+    Raises:
+        FileError: It is no such folder, has no spikes yet, or was changed.
+    """
     source = as_path(folder)
     manifest = _read_manifest(source)
     if not (source / SPIKE_FILE).is_file():

@@ -51,10 +51,17 @@ def save(
 ) -> None:
     """Write a network to a NIR file. A file that is there is replaced only by a whole one.
 
-    `format` is "network", which `load` reads; "layers", which other tools run; "stock", the stock
-    circuit with the network's default inputs; or one that another package adds. `options` are the
-    format's own, such as `split=True` for "layers". An unknown format or option, or a network that
-    the format cannot hold, raises `FHRRError`.
+    Args:
+        network: What to write, with its words and default inputs.
+        path: The file.
+        format: "network", which `load` reads; "layers", which other tools run; "stock", the stock
+            circuit with the network's default inputs; or one that another package adds.
+        **options: The format's own, such as `split=True` for "layers".
+
+    Raises:
+        UnknownNameError: The format or an option does not exist.
+        FileError: The file cannot be written.
+        FHRRError: The format cannot hold this network, or `load` would refuse it.
     """
     save_as(network, path, format, options)
 

@@ -81,11 +81,18 @@ class PhasorClassifier(ClassifierMixin, BaseEstimator):  # type: ignore[misc]
         feature_names: Iterable[str] | None = None,
         label_name: str | None = None,
     ) -> Self:
-        """Train on the host, on `X` of shape (samples, features), with NaN for what is missing.
+        """Train on the host.
 
-        The network matches a table's columns by `feature_names`, or by those of a data frame.
-        `label_name` is the column of true labels that such a table may have besides; by default,
-        the name of `y` if that is a series. Bad values, or a single class, raise a `ValueError`.
+        Args:
+            X: Of shape (samples, features), with NaN for what is missing.
+            y: The label of each sample.
+            feature_names: The network matches a table's columns by these. By default, those of a
+                data frame.
+            label_name: The column of true labels that such a table may have besides. By default,
+                the name of `y` if that is a series.
+
+        Raises:
+            ValueError: A value is bad, or there is a single class.
         """
         vars(self).pop("network_", None)  # a fit that fails must not leave half of two models
         trainer, gammas, rng = self._settings()
@@ -118,11 +125,23 @@ class PhasorClassifier(ClassifierMixin, BaseEstimator):  # type: ignore[misc]
         return self
 
     def network_with_default(self, X: ArrayLike) -> Network:
-        """A network like `network_` that classifies these samples when a run gives it none."""
+        """A network like `network_` that classifies these samples when a run gives it none.
+
+        Args:
+            X: Of shape (samples, features).
+        """
         return self._network(self._table(X))
 
     def predict(self, X: ArrayLike) -> NDArray[Any]:
-        """The label that wins each sample's clean-up, in spikes on `backend`."""
+        """The label that wins each sample's clean-up, in spikes on `backend`.
+
+        Args:
+            X: Of shape (samples, features), with NaN for what is missing.
+
+        Raises:
+            ValueError: It is not fitted, or the features are not those of the training.
+            FHRRError: The backend cannot run the network.
+        """
         winners, _ = self._classify(X, with_scores=False)
         return self.classes_[winners]
 
@@ -132,6 +151,9 @@ class PhasorClassifier(ClassifierMixin, BaseEstimator):  # type: ignore[misc]
         The shape is (samples, classes). With two classes it is one number a sample: the second's
         similarity less the first's. In a call within the backend's margin, the class that won in
         spikes is raised just above the best, so that the scores give the label of `predict`.
+
+        Args:
+            X: As for `predict`.
         """
         winners, answers = self._classify(X, with_scores=True)
         scores = answers.scores(OUTPUT)

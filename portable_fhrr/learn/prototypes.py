@@ -40,11 +40,19 @@ def train_prototypes(
 ) -> Vocabulary:
     """A word for each label, in sorted order, from a row of phasors for each sample.
 
-    `vectors` has the shape (samples, dimensions), and `labels` (samples,). Training takes
-    `iterations` steps, and more past 2,048 samples. It aims for each sample to be more similar to
-    its own word than to any other, by `margin`. "auto" asks for more where 0.15 is easy, which
-    generalises better from few samples. The words sum to 0, so the best similarity to them is
-    never negative. Unequal lengths or a single class raise an `FHRRError`.
+    The words sum to 0, so the best similarity to them is never negative.
+
+    Args:
+        vectors: Of shape (samples, dimensions).
+        labels: Of shape (samples,).
+        margin: Training aims for each sample to be this much more similar to its own word than to
+            any other. "auto" asks for more where 0.15 is easy, which generalises better from few
+            samples.
+        iterations: Of gradient descent. It takes more past 2,048 samples.
+        seed: That of the training.
+
+    Raises:
+        FHRRError: The lengths differ, or there is a single class.
     """
     rows, given = as_vectors(vectors, "train_prototypes: the vectors"), to_numpy(labels)
     if rows.ndim != 2 or given.shape != rows.shape[:1]:

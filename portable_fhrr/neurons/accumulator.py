@@ -25,6 +25,12 @@ class Accumulator(Stateful):
 
     A spike on `reset` clears what the earlier steps left. The memory has two rows: the sum, and
     the number of its members. Its slack is a distance in the complex plane.
+
+    Its ports are `input`, `clock` and the control `reset`, which is a silent constant if the model
+    gave none. It has no decomposition.
+
+    Attributes:
+        capacity: The largest magnitude that a backend must hold.
     """
 
     kind = "accumulator"

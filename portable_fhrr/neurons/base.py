@@ -47,9 +47,20 @@ class Neuron(ReadOnlyArrays, ABC):
     """The base of all neuron types. A type's fields are its parameters.
 
     A class that sets `kind` is registered under that name.
+
+    A type is a frozen dataclass that derives from `Source`, `Operation` or `Stateful`. Its fields
+    are checked when an instance is made, and saved with the network. A field is a `bool`, `int`,
+    `float`, `str` or `Vector`, or an `np.ndarray` of any shape, which is kept as a read-only copy
+    in 64-bit numbers or truth values. `Between` gives a field a range.
+
+    In its methods, the last axis of an array runs over the cells, and there may be one for steps
+    before it. A vector that it gives must consist of unit phasors and zeros. No method may change
+    its arguments.
     """
 
+    #: Its name in files and in `info`. No other type may have it, and a subclass needs its own.
     kind: ClassVar[str]
+    #: Each takes a signal with an element for each cell. `name` and `clock` are reserved.
     ports: ClassVar[tuple[str, ...]] = ()
     #: The ports that take several projections, with weights, delays or a matrix.
     weighted_ports: ClassVar[tuple[str, ...]] = ()
@@ -125,8 +136,16 @@ class Neuron(ReadOnlyArrays, ABC):
     def decompose(self, net: Any, inputs: Mapping[str, Any]) -> Any:
         """The same meaning in other types, for backends that lack this one; or None.
 
-        `inputs` has a signal for each port, of the network `net`. Return the result's signal.
-        A gathering or phase port has a list instead: each source with its index or matrix.
+        It may use any verb, `net.constant`, `net.state` and `net.add`, but may add no input. A
+        subclass never gets its parent's lowering, nor its decomposition if it changes the meaning.
+
+        Args:
+            net: A scratch network.
+            inputs: A signal of `net` for each port. A gathering or phase port has a list instead:
+                each source with its index or matrix.
+
+        Returns:
+            The signal of the result.
         """
         return None
 
@@ -137,23 +156,41 @@ class Source(Neuron):
 
     @abstractmethod
     def vectors(self, given: Complex | None) -> Complex:
-        """What it fires. `given` is the run's value for an `Input`, and None for other types."""
+        """What it fires.
+
+        Args:
+            given: The run's value for an `Input`, and None for other types.
+        """
 
 
 @dataclass(frozen=True, eq=False)
 class Operation(Neuron):
-    """A type whose vector depends on the inputs of the same step alone."""
+    """A type whose vector depends on the inputs of the same step alone.
+
+    On `reference`, its cells take the last spike at each port in a window, and fire two cycles
+    later by `compute`.
+    """
 
     @abstractmethod
     def compute(self, inputs: Mapping[str, Complex], total_weight: Floats) -> Complex:
-        """Its meaning in algebra. The last axis of each array runs over the cells.
+        """Its meaning in algebra: its vector in this step.
 
-        `inputs` holds what arrives at each port, and `total_weight` the weight onto each cell.
+        Args:
+            inputs: The phasors that arrive at each port. A silent element is 0.
+            total_weight: The sum of the weights onto each cell, which is 1 for each plain port.
         """
 
     @abstractmethod
     def allowance(self, inputs: Mapping[str, Estimate], resolution: float) -> Floats:
-        """In radians: how far each phase may be off, given the `slack` of the inputs' phases."""
+        """In radians: how far each phase may be off, given the `slack` of the inputs' phases.
+
+        `check` holds each spike to this, so there is no default. An infinite one excuses an
+        element.
+
+        Args:
+            inputs: An `Estimate` for each port.
+            resolution: The backend's tick, in radians.
+        """
 
     def linear_form(self) -> Mapping[str, float] | None:
         """A coefficient for each port, if its phase is that weighted sum of the ports' phases.
@@ -188,6 +225,14 @@ class Stateful(Neuron):
     """A type with a memory: a complex number for each cell, which each step advances.
 
     The clock's port is added to the ports that it lists.
+
+    It fires the memory that includes the current step, unless it is `delayed`. Only a delayed type
+    can close a loop: leave its port out of `net.add`, and connect it later with `net.update`.
+
+    On `reference`, as each step but the first begins, its cells choose each port's spike from the
+    last three windows, and store what `advance` makes of those. A delayed type fires that memory.
+    Any other fires what the memory would become by the latest window. So it settles like an
+    operation, and a stray spike shows for one cycle without being stored.
     """
 
     #: Whether it fires the memory as it stood before the step. Only then may it close a loop.
@@ -200,25 +245,50 @@ class Stateful(Neuron):
         super().__init_subclass__(**keywords)
 
     def start(self, size: int) -> Complex:
-        """The memory before the first step."""
+        """The memory before the first step.
+
+        Args:
+            size: The number of cells. By default each has the memory 0.
+        """
         return np.zeros(size, complex)
 
     @abstractmethod
     def advance(self, memory: Complex, inputs: Mapping[str, Complex]) -> Complex:
-        """The memory after a step with these inputs. The arguments must be left unchanged."""
+        """The memory after a step with these inputs. The arguments must be left unchanged.
+
+        Args:
+            memory: As `start` or the last step left it.
+            inputs: The phasors that arrive at each port. A silent element is 0.
+        """
 
     @abstractmethod
     def allowance(
         self, memory: Estimate, inputs: Mapping[str, Estimate], resolution: float
     ) -> Floats:
-        """How far the advanced memory may be off, given the `slack` of these."""
+        """How far the advanced memory may be off, given the `slack` of these.
+
+        Args:
+            memory: An `Estimate` of it before the step. Its slack is in a measure of the type's
+                choice.
+            inputs: An `Estimate` for each port.
+            resolution: The backend's tick, in radians.
+        """
 
     def read(self, memory: Complex) -> Complex:
-        """The vector that it fires: by default the memory's phase, silent where that is 0."""
+        """The vector that it fires: by default the memory's phase, silent where that is 0.
+
+        Args:
+            memory: As `start` or `advance` gave it.
+        """
         return algebra.phase_of_sum(memory, 1.0)
 
     def read_allowance(self, memory: Estimate, resolution: float) -> Floats:
-        """In radians: how far that vector may be off. By default, the memory's own slack."""
+        """In radians: how far that vector may be off. By default, the memory's own slack.
+
+        Args:
+            memory: An `Estimate` of it, with the slack that `allowance` gave.
+            resolution: The backend's tick, in radians.
+        """
         return memory.slack
 
     def as_declared(self, coarseness: Coarseness | None) -> Stateful:

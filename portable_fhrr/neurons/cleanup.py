@@ -15,7 +15,10 @@ from .tolerance import Estimate
 
 @dataclass(frozen=True, eq=False)
 class CleanupElements(Neuron):
-    """The paper's G. It first passes its input to H, and then repeats H's feedback alone."""
+    """The paper's G. It first passes its input to H, and then repeats H's feedback alone.
+
+    Its ports are `input`, `feedback` and `clock`. The feedback's complex weights are the words.
+    """
 
     kind = "cleanup-elements"
     ports = ("input", "feedback", CLOCK_PORT)
@@ -34,6 +37,11 @@ class CleanupWords(Neuron):
 
     A cell stays silent if its similarity is not above `threshold`, or if inhibition comes first.
     The winner goes on firing at phase 0 until the clock clears it.
+
+    Its ports are `input`, `inhibition` and `clock`. The weights from G are the words' conjugates.
+
+    Attributes:
+        threshold: A similarity from -1 to 1.
     """
 
     kind = "cleanup-words"
@@ -46,7 +54,10 @@ class CleanupWords(Neuron):
 
 @dataclass(frozen=True, eq=False)
 class CleanupInhibitor(Neuron):
-    """Relays the first spike of H to all of H: mutual inhibition at two synapses a word."""
+    """Relays the first spike of H to all of H: mutual inhibition at two synapses a word.
+
+    Its port is `input`.
+    """
 
     kind = "cleanup-inhibitor"
     ports = ("input",)

@@ -7,7 +7,11 @@ from .parameters import Vector
 
 @dataclass(frozen=True, eq=False)
 class Constant(Source):
-    """Fires once a cycle at the phases of `vector`."""
+    """Fires once a cycle at the phases of `vector`.
+
+    Attributes:
+        vector: A unit phasor, or 0, for each cell.
+    """
 
     kind = "constant"
     vector: Vector

@@ -14,7 +14,12 @@ from .tolerance import Estimate, unless_silenced
 
 @dataclass(frozen=True, eq=False)
 class Gate(Operation):
-    """Repeats its input's spike if the control fired in the same cycle."""
+    """Repeats its input's spike if the control fired in the same cycle.
+
+    Its ports are `input` and `control`, which takes a `Selection` from one cell to every cell.
+
+    It decomposes into a bind with a vector that is at phase 0, or silent.
+    """
 
     kind = "gate"
     ports = ("input", "control")
@@ -34,7 +39,12 @@ class Gate(Operation):
 
 @dataclass(frozen=True, eq=False)
 class Veto(Operation):
-    """Repeats its input's spike unless the control fired in the same cycle."""
+    """Repeats its input's spike unless the control fired in the same cycle.
+
+    Its ports are those of a `Gate`. If the control's spike is lost, the veto opens for that cycle.
+
+    It decomposes into a bind with a constant that the control cancels.
+    """
 
     kind = "veto"
     ports = ("input", "control")

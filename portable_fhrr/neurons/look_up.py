@@ -17,7 +17,19 @@ from .tolerance import Estimate
 
 @dataclass(frozen=True, eq=False)
 class LookUp(Decision):
-    """A clean-up on `keys` whose winner plays its row of `values`, with a cell a column."""
+    """A clean-up on `keys` whose winner plays its row of `values`, with a cell a column.
+
+    Its port `input` takes a `Selection` that is a permutation, with an element for each column of
+    `keys`. The graph counts only the cells of the value, and `info` gives all under the backend.
+
+    It decomposes into a clean-up on words that are a key and then its value, and a selection. The
+    scores are then smaller by up to half, so a backend's margin counts up to twice.
+
+    Attributes:
+        keys: Of shape (keys, elements of the input).
+        values: Of shape (keys, cells).
+        threshold: The similarity that a key must pass.
+    """
 
     kind = "look-up"
     ports = ("input",)

@@ -28,7 +28,12 @@ _LARGEST_INTEGER = 10**18
 
 
 class Between(NamedTuple):
-    """The range of a number or an array, with both ends: `Annotated[int, Between(1, 8)]`."""
+    """The range of a number or an array, with both ends: `Annotated[int, Between(1, 8)]`.
+
+    Attributes:
+        low: The least that is allowed.
+        high: The most that is allowed.
+    """
 
     low: float
     high: float

@@ -9,7 +9,10 @@ from .tolerance import Estimate
 
 @dataclass(frozen=True, eq=False)
 class PhaseAveraging(Operation):
-    """Fires midway between two spikes, on the shorter arc. It repeats a lone spike."""
+    """Fires midway between two spikes, on the shorter arc. It repeats a lone spike.
+
+    Its ports are `a` and `b`.
+    """
 
     kind = "phase-averaging"
     ports = ("a", "b")

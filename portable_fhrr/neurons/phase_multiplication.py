@@ -14,7 +14,13 @@ from .tolerance import Estimate, may_cross_cut, unless_silenced
 
 @dataclass(frozen=True, eq=False)
 class PhaseMultiplication(Operation):
-    """Reads a spike's time in (-1/2, 1/2] of a cycle, and fires at `exponent` times that."""
+    """Reads a spike's time in (-1/2, 1/2] of a cycle, and fires at `exponent` times that.
+
+    Its port is `input`.
+
+    Attributes:
+        exponent: A real number.
+    """
 
     kind = "phase-multiplication"
     ports = ("input",)

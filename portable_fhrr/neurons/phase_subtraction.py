@@ -10,7 +10,10 @@ from .tolerance import Estimate, added_phases
 
 @dataclass(frozen=True, eq=False)
 class PhaseSubtraction(Operation):
-    """Times the interval from b's spike to a's, and fires that long into a cycle."""
+    """Times the interval from b's spike to a's, and fires that long into a cycle.
+
+    Its ports are `a` and `b`.
+    """
 
     kind = "phase-subtraction"
     ports = ("a", "b")

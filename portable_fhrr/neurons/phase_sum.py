@@ -9,7 +9,10 @@ from .tolerance import Estimate, added_phases
 
 @dataclass(frozen=True, eq=False)
 class PhaseSum(Operation):
-    """Times each port's spike from the start of the cycle, and fires at the sum of the two."""
+    """Times each port's spike from the start of the cycle, and fires at the sum of the two.
+
+    Its ports are `a` and `b`.
+    """
 
     kind = "phase-sum"
     ports = ("a", "b")

@@ -24,6 +24,12 @@ class PhaseTransform(Operation):
     """Reads each spike's time in (-1/2, 1/2] of a cycle, and fires at their weighted sum.
 
     It is silent unless every one of its synapses brings a spike.
+
+    Its port `input` takes a `PhaseWeights` from each of one or more populations. A cell with no
+    synapse fires at phase 0.
+
+    It decomposes into powers, bound as a tree. Synapses of equal weight share a population, so a
+    matrix of few distinct values is cheap. If all differ, each costs two populations of one cell.
     """
 
     kind = "phase-transform"

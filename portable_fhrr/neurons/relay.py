@@ -13,7 +13,13 @@ from .tolerance import Estimate, added_phases
 
 @dataclass(frozen=True, eq=False)
 class Relay(Operation):
-    """Repeats the spike of one presynaptic cell. It carries a selection or a concatenation."""
+    """Repeats the spike of one presynaptic cell. It carries a selection or a concatenation.
+
+    Its port `input` takes a `Selection` from each of one or more populations. Each cell has one
+    synapse in all, so a backend may treat it as wiring.
+
+    It decomposes into a `transform` of ones for each source, and a bundle of those.
+    """
 
     kind = "relay"
     ports = ("input",)

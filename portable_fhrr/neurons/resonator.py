@@ -9,7 +9,10 @@ from .tolerance import Estimate
 
 @dataclass(frozen=True, eq=False)
 class Resonator(Operation):
-    """Resonate and fire: each spike kicks an oscillation, and the cell fires at its peak."""
+    """Resonate and fire: each spike kicks an oscillation, and the cell fires at its peak.
+
+    Its port `input` takes several projections, with weights, delays or a matrix.
+    """
 
     kind = "resonator"
     ports = ("input",)

@@ -11,7 +11,13 @@ from .tolerance import Estimate
 
 @dataclass(frozen=True, eq=False)
 class State(Stateful):
-    """Fires at a held phase, first that of `initial`. The clock replaces it with the update's."""
+    """Fires at a held phase, first that of `initial`. The clock replaces it with the update's.
+
+    Its ports are `update` and `clock`.
+
+    Attributes:
+        initial: A unit phasor, or 0, for each cell.
+    """
 
     kind = "state"
     ports = ("update", "clock")

@@ -26,6 +26,14 @@ class Coarseness:
 
     It adds `round(units * cos)` and `round(units * sin)` for each member, and fires the nearest
     of `phases` evenly spaced phases.
+
+    `check` holds the backend to the sum of the members as they are so rounded. Removal must thus
+    still be exact, and an emptied sum silent. The allowance is half the spacing of the phases, one
+    tick, and the angle that a third of a count makes at the sum's length.
+
+    Attributes:
+        units: The counts in a phasor's length, 2 or more.
+        phases: How many it can fire, 8 or more.
     """
 
     units: int
@@ -43,7 +51,12 @@ class Coarseness:
 
 @dataclass(frozen=True, eq=False)
 class Estimate:
-    """Vectors, and how far each phase may be off in radians. At infinity, anything goes."""
+    """Vectors, and how far each phase may be off in radians. At infinity, anything goes.
+
+    Attributes:
+        vectors: What the algebra gives, with the cells on the last axis.
+        slack: How far each element may already be off.
+    """
 
     vectors: Complex
     slack: Floats
@@ -64,10 +77,12 @@ class Estimate:
 
     @property
     def excused(self) -> Bools:
+        """Whether each element may be off by more than a quarter cycle, and so is not judged."""
         return self.slack > QUARTER_CYCLE
 
     @property
     def surely_silent(self) -> Bools:
+        """Whether each element is silent on every sound backend."""
         return np.asarray((self.vectors == 0) & np.isfinite(self.slack))
 
     def as_sum(self) -> WeightedSum:

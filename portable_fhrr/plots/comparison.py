@@ -21,7 +21,16 @@ _MOST_POINTS = 20_000
 
 
 def compare(first: Answers, second: Answers, name: str | None = None) -> Figure:
-    """Each element's phase in one result against the other, and how far apart they lie."""
+    """Each element's phase in one result against the other, and how far apart they lie.
+
+    Args:
+        first: From `run` or `evaluate`.
+        second: Another, with as many steps.
+        name: An output or a population that both recorded. By default, the first output.
+
+    Raises:
+        FHRRError: One lacks that name, or the shapes differ.
+    """
     name = canvas.chosen_output(require_answers(first), name)
     a, b = first[name], require_answers(second)[name]
     if a.shape != b.shape:

@@ -29,7 +29,17 @@ def confusion_matrix(
     *,
     ax: Axes | None = None,
 ) -> Figure:
-    """For each true label, how often each word was the answer. `labels` has one for each step."""
+    """For each true label, how often each word was the answer.
+
+    Args:
+        result: From `run` or `evaluate`.
+        labels: The true label of each step.
+        name: An output that is decoded by a vocabulary. By default, the first such.
+        ax: Axes to draw in, for a window or a figure of your own.
+
+    Raises:
+        FHRRError: There is no such output, or the labels are not one for each step.
+    """
     name = canvas.chosen_output(require_answers(result), name, Vocabulary)
     confusion = confusion_of(result, name, labels)
     classes, counts = len(confusion.labels), confusion.counts

@@ -38,7 +38,14 @@ _FILLS: dict[type, str] = {
 
 
 def diagram(network: Network) -> Figure:
-    """The populations from the inputs to the outputs. A clean-up is one box; the clock has none."""
+    """The populations from the inputs to the outputs. A clean-up is one box; the clock has none.
+
+    Args:
+        network: What to draw.
+
+    Raises:
+        FHRRError: It would take more than 150 boxes.
+    """
     require_complete(network)
     names = network.carriers
     _BOXES.check(len(names) + len(network.outputs), "The diagram")

@@ -25,7 +25,13 @@ _PANELS = 6
 
 
 def overview(result: Answers) -> Figure:
-    """The raster, and under it up to six panels: for each output, the plot that suits it."""
+    """The raster, and under it up to six panels: for each output, the plot that suits it.
+
+    Past six steps, outputs with the same one-axis `Space` share a panel.
+
+    Args:
+        result: From `run` or `evaluate`. The latter has no raster.
+    """
     groups = _panels(require_answers(result))
     shown = groups[:_PANELS]
     heights = [_height(result, decoder, names[0]) for decoder, names in shown]
@@ -74,12 +80,27 @@ def _panels(result: Answers) -> list[tuple[Vocabulary | Space, list[str]]]:
 
 
 def check_plot_path(path: str | os.PathLike[str]) -> None:
-    """Refuse, before a long run, a path that `save_plot` would refuse after it."""
+    """Refuse, before a long run, a path that `save_plot` would refuse after it.
+
+    Args:
+        path: The file that is to be written.
+
+    Raises:
+        FHRRError: As for `save_plot`.
+    """
     _format_of(path)
 
 
 def save_plot(result: Answers, path: str | os.PathLike[str]) -> None:
-    """Write the overview as PNG, SVG or PDF, whole or not at all."""
+    """Write the overview as PNG, SVG or PDF, whole or not at all.
+
+    Args:
+        result: From `run` or `evaluate`.
+        path: It ends in `.png`, `.svg` or `.pdf`.
+
+    Raises:
+        FHRRError: The suffix is unknown, the file cannot be written, or matplotlib is missing.
+    """
     check_plot_path(path)
     save_figure(overview(result), path)
 

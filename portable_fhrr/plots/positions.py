@@ -36,6 +36,15 @@ def similarity_map(
     One axis gives a curve for each step, or past six steps a map of position by step. Two axes
     give a map of the best similarity in any step, or past six steps the decoded path over the map
     of the last. More axes give each coordinate against the step.
+
+    Args:
+        result: From `run` or `evaluate`.
+        name: An output that is decoded by a space. By default, the first such.
+        steps: Indices into the result's rows, from 0. The picture counts steps from 1.
+        ax: Axes to draw in, for a window or a figure of your own.
+
+    Raises:
+        FHRRError: There is no such output, or a step is not in the result.
     """
     name = canvas.chosen_output(require_answers(result), name, Space)
     space, chosen = result._decoder(name, Space), canvas.chosen_steps(result, steps)

@@ -36,6 +36,16 @@ def raster(
 
     By default it shows as many recorded populations, cells and steps as stay legible. The time
     axis runs from the first of `steps` to the last.
+
+    Args:
+        result: From `run`.
+        names: Outputs or recorded populations.
+        steps: Indices into the result's rows, from 0. The picture counts steps from 1.
+        cells: How many of each population to show.
+        ax: Axes to draw in, for a window or a figure of your own.
+
+    Raises:
+        FHRRError: The result has no spikes, or a name or a step is not in it.
     """
     require_spikes(result, "A raster")
     shown = _default_names(result) if names is None else names

@@ -39,6 +39,15 @@ def similarity_bars(
 
     Of a large vocabulary it shows the nearest words. If the input of the output's clean-up was
     recorded, its similarities are marked too.
+
+    Args:
+        result: From `run` or `evaluate`.
+        name: An output that is decoded by a vocabulary. By default, the first such.
+        steps: Indices into the result's rows, from 0. The picture counts steps from 1.
+        ax: Axes to draw in, for a window or a figure of your own.
+
+    Raises:
+        FHRRError: There is no such output, or a step is not in the result.
     """
     name = canvas.chosen_output(require_answers(result), name, Vocabulary)
     words, chosen = result._decoder(name, Vocabulary), canvas.chosen_steps(result, steps)

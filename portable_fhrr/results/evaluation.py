@@ -26,7 +26,18 @@ def evaluate(
     steps: int | None = None,
     record: str | Iterable[str] | None = None,
 ) -> Answers:
-    """The answers of `run` by complex arithmetic, with no spikes."""
+    """The answers of `run` by complex arithmetic, with no spikes.
+
+    Args:
+        network: As for `run`.
+        inputs: As for `run`.
+        steps: Their number, where no input sets it.
+        record: Populations to keep besides the outputs, as for `run`.
+
+    Raises:
+        InvalidValueError: An input does not fit, or the result is past a limit.
+        UnknownNameError: An input, word or population does not exist.
+    """
     require_complete(network)
     stimuli, count = resolve(network, inputs, steps)
     kept = {

@@ -42,6 +42,7 @@ class Answers(Mapping[str, Complex]):
         vectors: Mapping[str, Complex],
     ) -> None:
         self._network = copy.copy(network)
+        #: The number of steps.
         self.steps = steps
         self._stimuli = dict(stimuli)
         self._outputs = dict(network.outputs)
@@ -70,19 +71,41 @@ class Answers(Mapping[str, Complex]):
         return len(self._outputs)
 
     def symbols(self, name: str) -> list[str | None]:
-        """The nearest word in each step (the first, in a tie), or None where it is silent."""
+        """The nearest word in each step (the first, in a tie), or None where it is silent.
+
+        Args:
+            name: An output, or a recorded population.
+
+        Raises:
+            UnknownNameError: It does not exist, or was not recorded.
+            InvalidValueError: It is not decoded by a vocabulary.
+        """
         words, vectors = self._decoder(name, Vocabulary), self._read(name)
         names, nearest = list(words), algebra.winner(algebra.scores(vectors, words.vectors))
         return [names[k] if row.any() else None for k, row in zip(nearest, vectors, strict=True)]
 
     def positions(self, name: str) -> Floats:
-        """The best-fitting point in each step, NaN where silent: (steps,) or (steps, axes)."""
+        """The best-fitting point in each step, NaN where silent: (steps,) or (steps, axes).
+
+        Args:
+            name: An output.
+
+        Raises:
+            InvalidValueError: It is not decoded by a space.
+        """
         if name not in self._positions:
             self._positions[name] = self._decoder(name, Space).decode(self[name])
         return self._positions[name].copy()
 
     def similarity(self, name: str) -> Floats:
-        """In each step, the similarity to that nearest word or point. It is 0 where silent."""
+        """In each step, the similarity to that nearest word or point. It is 0 where silent.
+
+        Args:
+            name: An output, or a recorded population.
+
+        Raises:
+            InvalidValueError: It has no decoder.
+        """
         decoder = self._output(name).decode
         if isinstance(decoder, Space):
             points = np.nan_to_num(self.positions(name))
@@ -94,6 +117,12 @@ class Answers(Mapping[str, Complex]):
         """The similarity of a clean-up's input to each of its words, of shape (steps, words).
 
         That input must have been recorded, which `record="scores"` asks for.
+
+        Args:
+            name: An output or a recorded population that is the answer of one clean-up on words.
+
+        Raises:
+            InvalidValueError: It is no such answer, or the clean-up's input was not recorded.
         """
         cleanups = cleanups_behind(self._network, self._output(name).tap.population)
         if len(cleanups) != 1:
@@ -110,7 +139,11 @@ class Answers(Mapping[str, Complex]):
         return algebra.scores(source.transmit(self._population(source.pre)), cleanups[0].words)
 
     def silent(self, name: str) -> Ints:
-        """In each step, the number of elements that are silent."""
+        """In each step, the number of elements that are silent.
+
+        Args:
+            name: An output, or a recorded population.
+        """
         return np.asarray(np.count_nonzero(self._read(name) == 0, axis=1))
 
     def __eq__(self, other: object) -> bool:
@@ -183,6 +216,7 @@ class Result(Answers):
     ) -> None:
         super().__init__(network, stimuli, steps, {})
         self.backend = backend
+        #: Which cycles belong to which step, as a `portable_fhrr.backend.Timing`.
         self.timing = timing.with_sources(network.sources)
         self.recorded = tuple(recording.spikes)
         #: The platform's complaints, such as dropped packets.
@@ -201,11 +235,21 @@ class Result(Answers):
 
     @property
     def read_times(self) -> Floats:
-        """The same for the cycles in which each step's answers are read."""
+        """In ms, of shape (steps, 2): the start and end of the cycles in which answers are read.
+
+        In a pipeline, that is after later steps have entered.
+        """
         return np.asarray(self.timing.read_spans(self.steps) * self.period)
 
     def spikes(self, name: str) -> Spikes:
-        """The neuron indices and the times in ms, in order of time."""
+        """The neuron indices and the times in ms, in order of time.
+
+        Args:
+            name: An output, or a recorded population.
+
+        Raises:
+            UnknownNameError: It does not exist, or was not recorded.
+        """
         tap = self._output(name).tap
         cells, times = self._recording.spikes[tap.population]
         indices = cells if tap.index is None else np.argsort(tap.index)[cells]
@@ -213,15 +257,37 @@ class Result(Answers):
         return Spikes(indices[order].astype(np.int64), times[order])
 
     def to_neo(self) -> Any:
-        """The spikes as Neo objects, on which Elephant works."""
+        """The spikes as Neo objects, on which Elephant works.
+
+        The block's `annotations` have `backend`, `period_ms`, and `faults` if there were any. Its
+        one segment has a train in ms for each cell, annotated with `population` and `cell`, and the
+        epochs `steps` and `read`. Its `groups` hold the same trains, in a group for each name.
+
+        Raises:
+            NotInstalledError: The extra `neo` is missing.
+        """
         from ..io.result_files import to_neo
 
         return to_neo(self)
 
     def save(self, path: str | os.PathLike[str], *, keys: str = "names") -> None:
-        """Write the spikes in the format that the suffix names.
+        """Write the spikes of the outputs, and then of the other recorded populations.
 
-        With `keys="graph"`, a NIR recording has the node keys of the network's own NIR file.
+        CSV is UTF-8, with a byte-order mark if a name is not ASCII.
+
+        In a NIR recording, `/` and `%` in a node's name are escaped as in a URL, and so is the name
+        `.`. The root of the HDF5 file holds what NIR has no field for: the attributes `period`,
+        `time_unit`, `backend` and `faults`, and the datasets `step_times` and `read_times`.
+
+        Args:
+            path: It ends in `.csv`, `.nir`, `.h5` or `.mat`. With `answers.csv`, the answers are
+                written in place of the spikes.
+            keys: With "graph", a NIR recording has the node keys of the network's own NIR file. An
+                output is then `NAME:output`, and every recorded population has a node too.
+
+        Raises:
+            FHRRError: The suffix is unknown, the file cannot be written, or it holds a saved
+                network. Or it is `.mat`, and the extra `neo` is missing.
         """
         from ..io.result_files import save_result
 

@@ -33,9 +33,25 @@ def run(
 ) -> Result:
     """Simulate the network in spikes, with all steps in one simulation.
 
-    Each input is an array, an expression, or a sequence of either with one value for each step.
-    The outputs are always recorded; `record` adds named populations, "scores" or "all".
-    `progress` is called from time to time with the fraction that is done.
+    Args:
+        network: It needs an output, and an update for each state.
+        inputs: A value for each input that has no default, as `Network.input` describes. It may be
+            a data frame, with a column for each input and a row for each step. Sequences must be
+            equally long, stored defaults included.
+        backend: A name, or what `get_backend` gave.
+        steps: Their number, where no input sets it.
+        record: Populations to keep besides the outputs: a name, a list of names, "all", or "scores"
+            for the inputs of the outputs' clean-ups. The clock, and a clean-up's word cells and
+            inhibitor, carry no vector and cannot be recorded.
+        progress: Called from time to time with the fraction that is done.
+
+    Raises:
+        InvalidValueError: An input does not fit, or the run is past a limit.
+        UnknownNameError: An input, word, population or backend does not exist.
+        UnsupportedError: The backend cannot run this network.
+        NotInstalledError: The backend's simulator is missing.
+        NotExecutedError: The network was only mapped to a virtual board.
+        SimulationError: The simulator crashed.
     """
     return warn_of_faults(prepare(network, inputs, backend, steps, record).run(progress))
 

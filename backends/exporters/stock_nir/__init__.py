@@ -10,6 +10,22 @@ __all__ = ["StockExporter"]
 
 
 class StockExporter:
+    """The format "stock": `CubaLIF`, `Linear` and `Delay` nodes, at 100 ticks a cycle.
+
+    Inhibition and deep resets replace the refractory periods that `CubaLIF` lacks. A clean-up has a
+    margin of 0.05. A light member of a bundle that is left alone may be 70 times lighter than the
+    heaviest.
+
+    The graph's `Input` nodes are the model's inputs, whose cells fire once a cycle at their phases.
+    A model with no input has one called `idle`, which does nothing. `NAME:output` is an output.
+    Constants and the clock are cells that start by themselves at time 0.
+
+    The graph's metadata has `format` ("portable-fhrr stock circuit"), `format_version` (1),
+    `time_unit` ("ms"), `period`, and a tick as `time_step`. Its `read_windows` give, for each step,
+    the start and end of the cycles in which the outputs have settled. The next step begins at that
+    end. Each `Input` has the spikes to feed in, as `spike_cells` and `spike_times`.
+    """
+
     lowerings = LOWERINGS
 
     def tree(self, network: Network, job: Job) -> Tree:

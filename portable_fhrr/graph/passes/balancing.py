@@ -15,6 +15,12 @@ def balance_paths(
     `ready(name, times)` is the earliest time of a node, given those of its operands; the earlier
     of these must be delayed to meet the latest. For a delayed node it is the time at which that
     can fire the next step's vector. Such a node fires at `origin`, or later if it must.
+
+    Args:
+        flow: The graph.
+        ready: Gives a node's earliest time, as above.
+        stride: The time from one step to the next, in the backend's own unit.
+        origin: The earliest time of a delayed node.
     """
     times = {name: origin for name, node in flow.nodes.items() if node.is_delayed}
     for members in components(flow):

@@ -20,6 +20,12 @@ class FlowNode:
     A linear node has a coefficient for each operand, and is to be built from those, not from its
     type's ports. Its phase is the sum of coefficient times phase, plus the phase of `shift` if it
     has one. It is silent where any of them is.
+
+    Attributes:
+        population: What the node computes.
+        operands: The projections onto it, without the clock's.
+        coefficients: One for each operand of a linear node. Other nodes have none.
+        shift: A constant vector that is bound to a linear node, or None.
     """
 
     population: Population
@@ -29,6 +35,7 @@ class FlowNode:
 
     @property
     def is_source(self) -> bool:
+        """Whether it fires what it is given, as an input or a constant does."""
         return isinstance(self.population.neuron, neurons.Source)
 
     @property
@@ -39,9 +46,12 @@ class FlowNode:
 
 @dataclass(frozen=True, eq=False)
 class Dataflow:
-    """A network as passes have rewired it. Each pass returns a new one, and `network` stays as is.
+    """A network as passes have rewired it. Each pass returns a new one.
 
-    `nodes` is in topological order, but for the operands of delayed nodes. A clean-up is one node.
+    Attributes:
+        network: The original, which stays as it is.
+        nodes: In topological order, but for the operands of delayed nodes. A clean-up is one node.
+        merged: For each population that was merged into another node, the name of that node.
     """
 
     network: Network
@@ -51,11 +61,19 @@ class Dataflow:
 
     @classmethod
     def of(cls, network: Network) -> Dataflow:
-        """With a node for each population that carries a vector."""
+        """With a node for each population that carries a vector.
+
+        Args:
+            network: The network that is being lowered.
+        """
         return cls(network, {name: _node(network, name) for name in network.carriers})
 
     def carrier(self, population: str) -> str:
-        """The node whose spikes stand for this population of the network."""
+        """The node whose spikes stand for this population of the network.
+
+        Args:
+            population: Its name.
+        """
         return self.merged.get(population, population)
 
     @property

@@ -7,7 +7,12 @@ from .dataflow import Dataflow
 
 
 def drop_dead_nodes(flow: Dataflow, record: Iterable[str] = ()) -> Dataflow:
-    """Keep what the outputs need, and what the populations in `record` do."""
+    """Keep what the outputs need, and what the populations in `record` do.
+
+    Args:
+        flow: The graph, which is left unchanged.
+        record: Names of populations, such as `job.record`.
+    """
     pending = [*flow.outputs, *map(flow.carrier, record)]
     live: set[str] = set()
     while pending:

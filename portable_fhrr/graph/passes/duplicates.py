@@ -11,7 +11,11 @@ from .dataflow import Dataflow, FlowNode
 
 
 def merge_duplicates(flow: Dataflow) -> Dataflow:
-    """Keep the first of the nodes that have the same meaning and the same operands."""
+    """Keep the first of the nodes that have the same meaning and the same operands.
+
+    Args:
+        flow: The graph, which is left unchanged.
+    """
     first: dict[Hashable, str] = {}
     merged: dict[str, str] = {}
     for name, node in flow.nodes.items():

@@ -14,6 +14,9 @@ def constants_as_delays(flow: Dataflow) -> Dataflow:
     """Make a constant operand the node's `shift`, which synaptic delays can add.
 
     A node takes one at most, and keeps an operand, so no two constants are ever combined here.
+
+    Args:
+        flow: The graph, which is left unchanged.
     """
     return replace(flow, nodes={name: _shifted(flow, node) for name, node in flow.nodes.items()})
 
@@ -37,6 +40,10 @@ def fuse_linear_nodes(flow: Dataflow, fits: Callable[[Sequence[float]], bool]) -
     `fits` says whether the backend can build one node with these coefficients. The inner node
     stays, so that it can be recorded; if it is not, `drop_dead_nodes` removes it. What is recorded
     thus never changes how the outputs are computed.
+
+    Args:
+        flow: The graph, which is left unchanged.
+        fits: Gets the coefficients that the fused node would have.
     """
     live = drop_dead_nodes(flow).nodes
     uses = Counter([*flow.outputs, *(p.pre for node in live.values() for p in node.operands)])

@@ -6,7 +6,11 @@ from .dataflow import Dataflow
 
 
 def find_loops(flow: Dataflow) -> list[list[str]]:
-    """The sets of nodes that feed each other. A state in none of them is only a delay."""
+    """The sets of nodes that feed each other. A state in none of them is only a delay.
+
+    Args:
+        flow: The graph.
+    """
     return [members for members in components(flow) if is_loop(flow, members)]
 
 

@@ -30,7 +30,28 @@ def save(network: Network, path: str | os.PathLike[str]) -> None:
 
 
 def load(path: str | os.PathLike[str]) -> Network:
-    """The network that `save` wrote. Loading runs no code from the file and opens no other."""
+    """The network that `save` wrote. Loading runs no code from the file and opens no other.
+
+    These files are refused, and the message names the fault:
+
+    - An empty, truncated or damaged file, or one that was changed since it was saved.
+    - NIR from another program, of another format or a later version, or without its metadata.
+    - A neuron type that is not installed, or parameters that the installed type does not take.
+    - Wiring that the verbs cannot build, such as a dangling edge or a loop through no state.
+    - Arrays past a limit, or that declare more data than they store. They are not read.
+    - HDF5 soft or external links, link cycles, external storage, virtual datasets, and any filter
+      but gzip.
+
+    The HDF5 library can hang on damaged bytes. So a file that has lost its seal, as in `nir.write`,
+    is read in a child process whose time and, on Linux, memory are capped. That costs the start of
+    one more Python.
+
+    Args:
+        path: A file of the format "network".
+
+    Raises:
+        FHRRError: The file is refused, or cannot be read.
+    """
     from . import quarantine, seal
     from .reading import read
 

@@ -36,8 +36,44 @@ def read_vectors(
 ) -> Complex:
     """One vector, of shape (cells,), or one for each step, of shape (steps, cells).
 
-    The file holds complex values, or phases in `unit`. In CSV each row is a vector, and so is a
-    lone column. `array`, or a path `FILE:NAME`, chooses among several arrays.
+    **MATLAB and HDF5.** A struct's field is `model.codebook`, and an array in a group is
+    `model/codebook`. A matrix has the shape that MATLAB shows. HDF5 may be compressed with gzip or
+    LZF, but links, external storage and virtual datasets are refused. These files are read in a
+    child process whose time and memory are capped, since damaged bytes can crash or hang their
+    libraries. Single numbers, such as a seed, are passed over.
+
+    **CSV.** Each row is a vector, and so is a lone column. All of these are understood:
+
+    - UTF-8 and UTF-16 with or without a byte-order mark, and UTF-32 with one.
+    - Commas, semicolons, tabs, `|` or spaces between values, and a first line `sep=;`.
+    - Decimal points or commas, typographic minus signs, and complex numbers such as `0.6+0.8j`,
+      `0,6+0,8i`, `(0.6+0.8j)` and `-i`.
+    - Titles, a header, blank rows, lines that start with `#`, and blank columns at the edges.
+    - Row names; row numbers headed `step`, `index`, `id` or nothing; and labels headed `label`,
+      `class`, `target`, `word` or `name`.
+    - With no heading, integers beside values that are all written as complex. Among phases, a first
+      row or column that counts through eight numbers or more.
+    - Under numbered headings (`e0`, `e1`, ...), columns in any order, and a column of remarks or
+      labels.
+
+    Whole numbers that stand out at a table's edge are otherwise read as elements, with a warning.
+    These are refused:
+
+    - An empty cell, a short row, `#N/A`, or text among the numbers.
+    - Lines such as `0,25`, `1,234` outside a file with semicolons, or both decimal marks.
+    - Among phases, a short first row or column that counts 0, 1, 2. If those are phases, write
+      `0.0`.
+    - A row of totals, or a column of numbers that is headed unlike the elements.
+
+    Args:
+        path: A NumPy, MATLAB, HDF5, CSV, word2vec or GloVe file. `FILE:NAME` names an array in it.
+        unit: That of phases: "radians", "degrees", "turns" or "half-turns". Complex values need
+            none, and one that is given is ignored.
+        array: Which array to read, if the file has several.
+
+    Raises:
+        FHRRError: The file cannot be read, is ambiguous or past a limit, or holds phases and no
+            unit was given.
     """
     file, array = _file_and_array(path, array)
     check_unit(unit)
@@ -56,10 +92,31 @@ def read_vocabulary(
     names: Iterable[str | int] | None = None,
     array: str | None = None,
 ) -> Vocabulary:
-    """Named vectors. `array`, or a path `FILE:NAME`, chooses among several arrays.
+    """Named vectors, from any file that `read_vectors` reads.
 
-    `names` replaces the file's own or, as one string, says which of its arrays holds them. Rows
-    that have none are W0, W1, ...
+    **Arrays.** The names are an array of text with an entry for each word. They may also be whole
+    numbers, in an array called `names`, `labels`, `words`, `classes` or the like. In MATLAB, use a
+    `char` matrix or a cell array, as `cellstr` gives. HoloVec's older codebooks have pickled
+    labels, so pass `names` for those.
+
+    The words are in columns if there are as many names as columns, and not as rows. A square matrix
+    is read by rows. A `.mat` file with no names and more rows than columns gives a warning.
+
+    **word2vec and GloVe.** Any token is a word, even `#` or `1990`. A first line with the counts of
+    words and dimensions is optional, and must be right. Without it, a file whose words are all
+    numbers is read as CSV. The limits on size are those of CSV.
+
+    **CSV.** Class numbers are names too. All that follows a first apostrophe is the label.
+
+    Args:
+        path: The file. `FILE:NAME` names an array in it.
+        unit: That of phases, as for `read_vectors`.
+        names: They replace the file's own. One string says which of its arrays holds them. Rows
+            that have none are W0, W1, ...
+        array: Which array holds the vectors, if the file has several.
+
+    Raises:
+        FHRRError: As for `read_vectors`, or the names do not fit the vectors.
     """
     file, array = _file_and_array(path, array)
     check_unit(unit)

@@ -23,7 +23,16 @@ from .units import check_unit, to_phases
 def write_vectors(
     vectors: ArrayLike, path: str | os.PathLike[str], unit: str | None = None
 ) -> None:
-    """One vector, or one in each row, as `.npy`, `.npz` or `.csv`. With a unit, as phases."""
+    """Write vectors to a file, whole or not at all.
+
+    Args:
+        vectors: Of shape (cells,) or (steps, cells).
+        path: It ends in `.npy`, `.npz` or `.csv`.
+        unit: As for `read_vectors`, to write phases. By default, complex values in full precision.
+
+    Raises:
+        FHRRError: The suffix or the unit is unknown, or the file cannot be written.
+    """
     array = as_vectors(vectors, "The vectors to write")
     if array.ndim > 2:
         raise InvalidValueError(
@@ -35,7 +44,19 @@ def write_vectors(
 def write_vocabulary(
     words: Mapping[Any, ArrayLike], path: str | os.PathLike[str], unit: str | None = None
 ) -> None:
-    """The words with their names, as `.npz` or `.csv`. With a unit, as phases."""
+    """Write words with their names, whole or not at all.
+
+    In CSV, a label such as `007`, `TRUE` or `=A1` gets a leading apostrophe, so that a spreadsheet
+    keeps it as text.
+
+    Args:
+        words: The vocabulary.
+        path: It ends in `.npz` or `.csv`.
+        unit: As for `read_vectors`, to write phases. By default, complex values in full precision.
+
+    Raises:
+        FHRRError: The suffix or the unit is unknown, or the file cannot be written.
+    """
     checked = words if isinstance(words, Vocabulary) else Vocabulary(words)
     _write(checked.vectors, list(checked), path, unit, (".npz", ".csv"))
 
