@@ -58,11 +58,8 @@ class _Verilog(Backend):
 class FpgaSimulated(_Verilog):
     """Simulates, clock by clock, the Verilog that `fpga` builds.
 
-    Args:
-        steps_per_cycle: The ticks in a cycle, a power of two from 64 to 4,096.
-        lanes: How many words a clean-up scores at once.
-        board: If given, a design that will not fit this board is refused.
-        build: Whether `info` places the design on that board.
+    A cycle has `steps_per_cycle` ticks, and a clean-up scores `lanes` words at once. With a
+    `board`, a design that will not fit it is refused, and with `build`, `info` places it.
     """
 
     name = "fpga-simulated"
@@ -85,16 +82,10 @@ class FpgaSimulated(_Verilog):
 
 
 class Fpga(_Verilog):
-    """Talks to a board over a serial port. With no port it opens nothing.
+    """Talks to a `board` on the serial `port`. With no port it opens nothing.
 
-    Args:
-        port: The serial port, such as /dev/ttyUSB1 or COM3.
-        board: The kind of board. A design that will not fit it is refused.
-        load: Whether a run first builds the bitstream and loads it.
-        timeout: A board that is silent for this many seconds is asked again.
-        steps_per_cycle: The ticks in a cycle, a power of two from 64 to 4,096.
-        lanes: How many words a clean-up scores at once.
-        build: Whether `info` places the design.
+    With `load`, a run first builds the bitstream and loads it. A board that is silent for
+    `timeout` seconds is asked again. The other options are those of `FpgaSimulated`.
     """
 
     name = "fpga"
