@@ -11,7 +11,7 @@ import numpy as np
 
 from portable_fhrr.backend import Ints
 
-from .verilog import CLOCKED, RESET, Module, index_width
+from .verilog import CLOCKED, RESET, Module, Parameters, index_width
 
 #: The clocks from an address to its word, and from a cell's index to its stored spike.
 READ, FETCH = 2, 3
@@ -102,15 +102,15 @@ class Pipeline(Module):
         return self.read(words, width, self.sweep(start - READ, len(words)).place)
 
     def read(self, words: Sequence[int], width: int, address: str) -> str:
-        word = self.wire("word", width)
-        shape = {"WIDTH": width, "DEPTH": len(words), "FILE": self.table(words, width)}
+        word, file = self.wire("word", width), self.table(words, width)
+        shape: Parameters = {"WIDTH": width, "DEPTH": len(words), "FILE": file}
         self.part("rom", shape, width, **CLOCKED, address=address, word=word)
         return word
 
     def lookup(self, entries: Sequence[int], width: int, spike: str) -> str:
         """The entry for a spike's tick, or 0 for silence, READ + 1 clocks later."""
-        entry = self.wire("entry", width)
-        shape = {"BITS": self.bits, "WIDTH": width, "FILE": self.table(entries, width)}
+        entry, file = self.wire("entry", width), self.table(entries, width)
+        shape: Parameters = {"BITS": self.bits, "WIDTH": width, "FILE": file}
         self.part("lookup", shape, 2 * width, **CLOCKED, spike=spike, entry=entry)
         return entry
 

@@ -10,6 +10,7 @@ from urllib.parse import quote
 
 from portable_fhrr.backend import Ints
 
+Parameters = Mapping[str, int | str]
 #: The ports that a part shares with the whole pipeline.
 CLOCKED = {"clk": "clk", "en": "en"}
 RESET = {"clk": "clk", "rst": "rst", "en": "en"}
@@ -97,9 +98,7 @@ class Module:
         self.cost.flip_flops += width
         return name
 
-    def part(
-        self, kind: str, parameters: Mapping[str, int | str], flip_flops: int = 0, **ports: str
-    ) -> None:
+    def part(self, kind: str, parameters: Parameters, flip_flops: int = 0, **ports: str) -> None:
         """An instance of `fhrr_<kind>`. `flip_flops` leaves out those of its memories."""
         settings = ", ".join(f".{name}({value})" for name, value in parameters.items())
         self.line(f"fhrr_{kind} #({settings}) {self._name(f'u_{kind}')} (")

@@ -25,7 +25,7 @@ KICK = READ + 1
 
 def in_units(values: Complex, fraction: int) -> Ints:
     """Fixed-point numbers, with a first axis for the real and the imaginary part."""
-    return np.round(np.stack([values.real, values.imag]) * 2**fraction).astype(np.int64)
+    return np.asarray(np.round(np.stack([values.real, values.imag]) * 2**fraction), np.int64)
 
 
 class _Resonating(Cells):

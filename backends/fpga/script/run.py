@@ -13,6 +13,7 @@ import argparse
 import json
 import sys
 from pathlib import Path
+from typing import Any
 
 here = Path(__file__).resolve().parent
 sys.path.insert(0, str(here))
@@ -57,7 +58,7 @@ except client.OtherDesignError as error:
 except (ToolError, client.LinkError) as error:
     sys.exit(str(error))
 
-saved = {"faults": np.array(layout.faults(answers.overflow), str)}
+saved: dict[str, Any] = {"faults": np.array(layout.faults(answers.overflow), str)}
 for k, (indices, times) in enumerate(layout.spikes(answers.fields)):
     saved |= {f"indices{k}": indices, f"times{k}": times}
 np.savez(here / "draft.npz", **saved)

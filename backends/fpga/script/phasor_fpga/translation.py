@@ -128,7 +128,7 @@ class _Translation:
         kind, wires = cell["type"], cell["connections"]
         self._read = set()
         if kind == "$dff":
-            self._require_the_clock(wires["CLK"], cell["parameters"]["CLK_POLARITY"][-1])
+            self._require_the_clock(wires["CLK"][0], cell["parameters"]["CLK_POLARITY"][-1])
             for source, bits in zip(_chunks(wires["D"]), _chunks(wires["Q"]), strict=True):
                 name = self.homes[bits[0]][0]
                 self.declarations.append(f"static word next_{name};")
@@ -168,8 +168,10 @@ class _Translation:
         width, depth, span = (_number(cell, key) for key in ("WIDTH", "SIZE", "ABITS"))
         if _number(cell, "RD_CLK_ENABLE") or _number(cell, "OFFSET"):
             raise ToolError("The Verilog has a kind of memory that this simulator lacks.")
-        if _number(cell, "WR_PORTS"):
-            self._require_the_clock(wires["WR_CLK"], parameters["WR_CLK_POLARITY"])
+        # In a synthesised netlist, a ROM is a RAM whose write clock is tied off.
+        writers = [port for port, clock in enumerate(wires["WR_CLK"]) if clock in self.homes]
+        for port in writers:
+            self._require_the_clock(wires["WR_CLK"][port], parameters["WR_CLK_POLARITY"][~port])
         text = parameters["INIT"].replace("x", "0").rjust(width * depth, "0")
         words = [int(text[k : k + width], 2) for k in range(0, len(text), width)][::-1]
 
@@ -185,7 +187,7 @@ class _Translation:
                 address = self._value(part("RD_ADDR", port, span))
                 bits = _chunks(part("RD_DATA", port, width))[k]
                 self._assign(bits, f"{address} < {depth} ? {name}[{address}] : 0", exact=True)
-            for port in range(_number(cell, "WR_PORTS")):
+            for port in writers:
                 address = self._value(part("WR_ADDR", port, span))
                 mask, data = (
                     self._value(_chunks(part(each, port, width))[k])
@@ -195,8 +197,8 @@ class _Translation:
                 write = f"{word} = ({word} & ~{mask}) | ({data} & {mask});"
                 self.sampling.append(f"if ({mask} && {address} < {depth}) {write}")
 
-    def _require_the_clock(self, clocks: Sequence[Bit], polarities: str) -> None:
-        if set(clocks) != set(self.ports["clk"]["bits"]) or "0" in polarities:
+    def _require_the_clock(self, clock: Bit, polarity: str) -> None:
+        if [clock] != self.ports["clk"]["bits"] or polarity != "1":
             raise ToolError("The Verilog has a register that is not on the rising edge of clk.")
 
 
