@@ -1,27 +1,39 @@
-"""Every example in the README and the manual runs, and every link leads somewhere.
+"""Every example in the manual runs, every link leads somewhere, and the site lists every page.
 
 A page's Python blocks and `portable-fhrr` lines run in order, in one folder. A comment on the line
 before a block changes that: `<!-- needs: nest matplotlib -->`, `<!-- not run: reason -->`, or
-`<!-- file: model.py -->`, which saves the block for the commands that follow. A page runs as far
-as the first block that lacks what it needs. The examples of each released manual must run too.
+`<!-- file: model.py -->`, which saves the block for the commands and imports that follow. A page
+runs as far as the first block that lacks what it needs. The examples of each released manual must
+run too.
 """
 
 import re
 import shlex
 import subprocess
 import sys
-from contextlib import chdir
+from importlib import invalidate_caches
 from pathlib import Path
 
 import pytest
 
-import portable_fhrr as pf
 from portable_fhrr.backend.discovery import backend_names
 
 ROOT = Path(__file__).parents[1]
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").rglob("*.md"))]
 BLOCK = re.compile(r"(?:<!-- (needs|not run|file): (.*?) -->\n+)?```(\w*)\n((?:.*\n)*?)```")
 RUNNABLE = ("python", "sh")
+#: The pages to which the README must link. The index leads to the rest.
+MAIN_PAGES = (
+    *(page.name for page in (ROOT / "docs").glob("*.md")),
+    "modelling/writing-a-model.md",
+    "backends/choosing.md",
+    "backends/conformance.md",
+    "extending/architecture.md",
+)
+
+
+def name_of(page):
+    return page.relative_to(ROOT).as_posix().removeprefix("docs/")
 
 
 def examples(page):
@@ -52,39 +64,58 @@ def run_shell(block, cli):
                 subprocess.run([sys.executable, *words[1:]], check=True)
 
 
+@pytest.fixture
+def in_a_new_folder(tmp_path, monkeypatch):
+    """As for a reader who starts Python there: its files can be imported."""
+    monkeypatch.chdir(tmp_path)
+    monkeypatch.syspath_prepend(tmp_path)
+    yield
+    for file in tmp_path.glob("*.py"):
+        sys.modules.pop(file.stem, None)
+
+
+@pytest.mark.usefixtures("in_a_new_folder")
 @pytest.mark.parametrize(
-    "page", [*(pytest.param(p, id=p.name) for p in PAGES if examples(p)), *released_pages()]
+    "page", [*(pytest.param(p, id=name_of(p)) for p in PAGES if examples(p)), *released_pages()]
 )
-def test_the_examples_run(page, tmp_path, cli, require):
+def test_the_examples_run(page, cli, require):
     namespace = {"__name__": "example"}
-    with chdir(tmp_path):
-        for directive, argument, language, block in examples(page):
-            for name in argument.replace(",", " ").split() if directive == "needs" else ():
-                require(name, backend=name in backend_names())
-            if directive == "file":
-                Path(argument).write_text(block)
-            elif language == "python":
-                exec(compile(block, page.name, "exec"), namespace)
-            else:
-                run_shell(block, cli)
+    for directive, argument, language, block in examples(page):
+        for name in argument.replace(",", " ").split() if directive == "needs" else ():
+            require(name, backend=name in backend_names())
+        if directive == "file":
+            Path(argument).write_text(block)
+            invalidate_caches()
+        elif language == "python":
+            exec(compile(block, page.name, "exec"), namespace)
+        else:
+            run_shell(block, cli)
 
 
 def anchors(page):
-    headings = re.findall(r"^#+ (.*)$", BLOCK.sub("", page.read_text()), re.MULTILINE)
-    return {re.sub(r"[^\w\- ]", "", heading).lower().replace(" ", "-") for heading in headings}
+    """Those of its headings, and of the entries that the site fills in from docstrings."""
+    text = BLOCK.sub("", page.read_text())
+    headings = re.findall(r"^#+ (.*)$", text, re.MULTILINE)
+    slugs = {re.sub(r"[^\w\- ]", "", heading).lower().replace(" ", "-") for heading in headings}
+    return slugs | set(re.findall(r"^::: (\S+)$", text, re.MULTILINE))
 
 
-@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+@pytest.mark.parametrize("page", PAGES, ids=name_of)
 def test_the_links_lead_somewhere(page):
     prose = re.sub(r"`[^`\n]*`", "", BLOCK.sub("", page.read_text()))
     for link in re.findall(r"\]\((?!https?:)([^)]+)\)", prose):
         name, _, anchor = link.partition("#")
         target = page.parent / name if name else page
         assert target.exists(), link
-        assert not anchor or anchor in anchors(target), link
+        owner = anchor.rpartition(".")[0]  # a member is part of its class's entry
+        assert not anchor or {anchor, owner} & anchors(target), link
 
 
-def test_the_readme_lists_every_page_and_the_manual_every_public_name():
-    readme, manual = PAGES[0].read_text(), "".join(page.read_text() for page in PAGES[1:])
-    assert [page.name for page in PAGES[1:] if f"({page.relative_to(ROOT)})" not in readme] == []
-    assert [name for name in pf.__all__ if not re.search(rf"(pf\.|`){name}\b", manual)] == []
+def test_the_sites_navigation_lists_every_page_once():
+    navigation = (ROOT / "mkdocs.yml").read_text().partition("\nnav:\n")[2]
+    assert sorted(re.findall(r"\S+\.md", navigation)) == sorted(map(name_of, PAGES[1:]))
+
+
+def test_the_readme_links_the_main_pages():
+    readme = PAGES[0].read_text()
+    assert [name for name in MAIN_PAGES if f"(docs/{name}" not in readme] == []

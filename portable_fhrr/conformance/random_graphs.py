@@ -31,14 +31,15 @@ def random_network(
     """Random operations on two inputs, a constant and a state, with permutations between them.
 
     Any eight operations in a row, counted from the first, include each kind once. Every result is
-    an output, and the inputs of all steps are stored as defaults. `extensions` adds a control and
-    the six kinds that came after the first release, so that it takes fourteen to have each once.
+    an output, and the inputs of all steps are stored as defaults.
 
     Args:
         seed: The same seed gives the same network.
         dimensions: Those of its vectors.
         operations: How many it has.
         steps: How many its default inputs have.
+        extensions: Whether to add a control and the six kinds that came after the first release.
+            It then takes fourteen operations to have each once.
     """
     rng = generator(seed)
     dimensions, steps = scalars.dimension_count(dimensions), scalars.step_count(steps)

@@ -1,4 +1,4 @@
-"""The backend in the guide, installed as the separate package that it describes."""
+"""The backend in the tutorial, installed as the separate package that it describes."""
 
 import json
 import os
@@ -9,23 +9,19 @@ from pathlib import Path
 
 import pytest
 
-from portable_fhrr import backend
 from portable_fhrr.conformance import cases
-from portable_fhrr_backends import process
 
-GUIDE = (Path(__file__).parents[2] / "docs/extending/writing-a-backend.md").read_text()
-
-
-def blocks(language):
-    return re.findall(rf"^```{language}\n(.*?)^```", GUIDE, re.DOTALL | re.MULTILINE)
+PAGE = (Path(__file__).parents[2] / "docs/tutorials/adding-a-type-and-a-backend.md").read_text()
+FILES = dict(re.findall(r"<!-- file: (\S+) -->\n```python\n(.*?)^```", PAGE, re.S | re.M))
+(PROJECT,) = re.findall(r"^```toml\n(.*?)^```", PAGE, re.S | re.M)
 
 
 @pytest.mark.needs("pip", "setuptools")
 def test_it_installs_appears_and_passes_the_whole_suite(tmp_path):
     source, site = tmp_path / "source", tmp_path / "site"
     source.mkdir()
-    (source / "ticker.py").write_text(blocks("python")[0])
-    (source / "pyproject.toml").write_text(blocks("toml")[0])
+    for name, text in (FILES | {"pyproject.toml": PROJECT}).items():
+        (source / name).write_text(text)
 
     def python(*arguments):
         done = subprocess.run(
@@ -51,13 +47,9 @@ def test_it_installs_appears_and_passes_the_whole_suite(tmp_path):
     assert f"ticker: {len(suite) - sums} passed; {sums} unsupported\n" in matrix
 
 
-def test_the_guides_own_test_runs_and_the_example_uses_nothing_private():
+def test_the_tutorials_own_test_runs_and_the_backend_uses_nothing_private():
     namespace = {}
-    exec("\n".join(blocks("python")), namespace)
+    exec(FILES["ticker.py"], namespace)
+    exec(FILES["test_ticker.py"].replace("from ticker import Ticker", ""), namespace)
     namespace["test_conformance"](*cases("paper/stopwatch"))
-    assert not re.search(r"\._[a-z]|\.compute\(|\.transmit\(", "".join(blocks("python")))
-
-
-@pytest.mark.parametrize("module", [backend, process], ids=lambda module: module.__name__)
-def test_the_guide_names_all_that_is_public(module):
-    assert [name for name in module.__all__ if not re.search(rf"`{name}\b", GUIDE)] == []
+    assert not re.search(r"\._[a-z]|\.compute\(|\.transmit\(", FILES["ticker.py"])

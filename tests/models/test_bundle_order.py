@@ -1,4 +1,4 @@
-"""The figures of docs/modelling/bundle-order.md, on smaller samples."""
+"""The figures on bundle order in the manual, on smaller samples."""
 
 import runpy
 from pathlib import Path

@@ -1,4 +1,4 @@
-"""The types in the manual, installed as the separate package that it describes."""
+"""The types in the tutorial, installed as the separate package that it describes."""
 
 import json
 import os
@@ -10,7 +10,8 @@ from pathlib import Path
 
 import pytest
 
-PAGE = (Path(__file__).parents[2] / "docs/extending/adding-a-type.md").read_text()
+PAGE = (Path(__file__).parents[2] / "docs/tutorials/adding-a-type-and-a-backend.md").read_text()
+FILES = dict(re.findall(r"<!-- file: (\S+) -->\n```python\n(.*?)^```", PAGE, re.S | re.M))
 CUBES = ["A*A*A", "B*B*B", "B*B*B"]
 
 pytestmark = pytest.mark.needs("pip", "setuptools")
@@ -24,10 +25,10 @@ def blocks(language):
 def python(tmp_path_factory):
     """Runs a fresh Python that has the package, in a folder that has the model and its file."""
     source, site, work = map(tmp_path_factory.mktemp, ("source", "site", "work"))
-    types, model = blocks("python")
-    (source / "overtones.py").write_text(types)
+    for name, text in FILES.items():
+        (source / name).write_text(text)
     (source / "pyproject.toml").write_text(*blocks("toml"))
-    (work / "model.py").write_text(model)
+    (work / "model.py").write_text(FILES["model.py"])
 
     def call(*arguments, installed=True, succeeds=True):
         done = subprocess.run(
@@ -57,9 +58,9 @@ nir.write("rewritten.nir", nir.read("model.nir"))
 for file in ("rewritten.nir", "model.nir"):
     net = pf.load(file)
     harmonic, trace = (net.populations[name].neuron for name in ("harmonic#1", "trace"))
-    assert (type(harmonic.order), harmonic.order, trace.decay) == (int, 3, 0.5)
+    assert (type(harmonic.order), harmonic.order, trace.decay) == (int, 3, 0.8)
     a, b = net.vocabulary["A"] ** 3, net.vocabulary["B"] ** 3
-    sums = np.array([a, a / 2 + b, a / 4 + b / 2 + b])
+    sums = np.array([a, 0.8 * a + b, 0.64 * a + 0.8 * b + b])
     for answers in (pf.evaluate(net), pf.run(net)):
         assert np.allclose(answers["cube"], [a, b, b])
         assert np.allclose(answers["recent"], sums / abs(sums))
@@ -111,4 +112,4 @@ def test_elsewhere_one_is_decomposed_and_the_other_unsupported(python, backend):
 
 
 def test_the_example_uses_nothing_private():
-    assert not re.search(r"\b_[a-z]|portable_fhrr\.", "".join(blocks("python")))
+    assert not re.search(r"\b_[a-z]|portable_fhrr\.", FILES["overtones.py"] + FILES["model.py"])
