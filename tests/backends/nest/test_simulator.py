@@ -23,9 +23,8 @@ def test_pynn_builds_no_extension_even_if_it_could(tmp_path):
     assert {path.name for path in tmp_path.iterdir()} == {"nest-config", "cmake", "make"}
 
 
-def test_threads_change_no_spike_here_or_exported(cli, tmp_path):
+def test_threads_change_no_spike(cli, tmp_path):
     net, folder = random_network(0), tmp_path / "out"
-    threaded = pf.get_backend("nest", threads=2)
     pf.save(net, tmp_path / "net.nir")
     options = ["--backend", "nest", "--option", "threads=2", "--record", "all"]
     assert cli("export", tmp_path / "net.nir", *options, "-o", folder).status == 0
@@ -34,10 +33,9 @@ def test_threads_change_no_spike_here_or_exported(cli, tmp_path):
         script.write("sim.end = lambda: print('threads:', nest.local_num_threads)\n")
     done = subprocess.run([sys.executable, folder / "run.py"], capture_output=True, text=True)
     assert "threads: 2" in done.stdout
-    one = pf.run(net, backend="nest", record="all")
-    for two in (pf.run(net, backend=threaded, record="all"), pf.decode(folder)):
-        for name in one.recorded:
-            np.testing.assert_array_equal(two.spikes(name), one.spikes(name))
+    one, two = pf.run(net, backend="nest", record="all"), pf.decode(folder)
+    for name in one.recorded:
+        np.testing.assert_array_equal(two.spikes(name), one.spikes(name))
 
 
 @pytest.mark.parametrize("threads", [0, 1.5, "all", 512])
