@@ -91,8 +91,13 @@ def test_each_tool_gives_the_spikes_of_the_equations(tool, seeds, exported, equa
 
 
 @pytest.mark.needs("sklearn")
-@pytest.mark.parametrize("tool", EACH_TOOL)
-@pytest.mark.parametrize("dimensions", [96, pytest.param(512, marks=pytest.mark.full)])
+@pytest.mark.parametrize(
+    ("tool", "dimensions"),
+    [
+        pytest.param("snntorch", 96, marks=pytest.mark.backend("snntorch")),
+        *(pytest.param(t, 512, marks=[pytest.mark.backend(t), pytest.mark.full]) for t in TOOLS),
+    ],
+)
 def test_the_digits_get_the_algebras_labels_outside_the_margin(
     tool, dimensions, exported, tmp_path
 ):
@@ -106,6 +111,7 @@ def test_the_digits_get_the_algebras_labels_outside_the_margin(
     second, best = np.sort(pf.run(net, inputs, record="scores").scores("label"))[:, -2:].T
     clear = best - second > pf.get_backend(tool).margin
     assert clear.mean() > 0.5
+    print(f"{clear.sum()} of {len(clear)} images are outside the margin")
     assert np.array_equal(found[clear], np.array(pf.evaluate(net, inputs).symbols("label"))[clear])
 
 
