@@ -117,7 +117,7 @@ def _kernels(cycle: int, tau: float, segments: int, size: int) -> tuple[Ints, Co
         delays.append(offsets)
         taps.append(fit)
     chosen = np.arange(size) % staggers
-    return np.array(delays)[chosen].T, np.array(taps)[chosen].T, peak
+    return np.array(delays)[chosen].T, np.array(taps, complex)[chosen].T, peak
 
 
 def _rounded(taps: Floats, offsets: Ints, tau: float, dither: Floats) -> Floats:
