@@ -39,11 +39,11 @@ plugins:
             extensions: [griffe_sphinx]  # `#:` comments document attributes
             docstring_section_style: list
             heading_level: 3
-            inherited_members: true
             members_order: source
             merge_init_into_class: true
-            separate_signature: true
+            show_attribute_values: false
             show_bases: false
+            show_labels: false
             show_overloads: false
             show_root_full_path: false
             show_root_heading: true
@@ -52,7 +52,7 @@ plugins:
             # Members that serve the package itself, and are not promised to anyone else
             filters:
               - "!^_"
-              - "!^(with_sources|locate|steps_of|is_read|window|from_json|variables?)$"
+              - "!^(with_sources|locate|steps_of|is_read|window|from_json|variables)$"
               - "!^(merged|transmit|within|stacked|in_step|as_sum|as_declared|observed)$"
               - "!^(operand_ports|is_elementwise|fixed_size|port_size|checked_vector|meaning)$"
 

@@ -58,7 +58,7 @@ def defined(member):
 def shown_members(entry, options):
     if not entry.is_class or options.get("members") is False:
         return []
-    members = entry.all_members if options["inherited_members"] else entry.members
+    members = entry.all_members if options.get("inherited_members") else entry.members
     hidden = "|".join(pattern.removeprefix("!") for pattern in options["filters"])
     return [defined(member) for name, member in members.items() if not re.search(hidden, name)]
 

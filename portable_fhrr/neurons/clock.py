@@ -8,7 +8,7 @@ CLOCK_CELLS = 3
 
 @dataclass(frozen=True, eq=False)
 class Clock(Neuron):
-    """Ticks in the first cycle of each step. Any one of its cells suffices."""
+    """Fires in the first cycle of each step. Any one of its cells suffices."""
 
     kind = "clock"
     carries_vector = False

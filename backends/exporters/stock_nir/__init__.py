@@ -24,6 +24,9 @@ class StockExporter:
     `time_unit` ("ms"), `period`, and a tick as `time_step`. Its `read_windows` give, for each step,
     the start and end of the cycles in which the outputs have settled. The next step begins at that
     end. Each `Input` has the spikes to feed in, as `spike_cells` and `spike_times`.
+
+    No importer that we tried runs `Delay`. snnTorch 1.0.0 and Rockpool 3.1.0 refuse it, Sinabs
+    3.1.3 fails, nirtorch 2.6 has no default for it, and Norse 1.1.0 gives wrong spikes.
     """
 
     lowerings = LOWERINGS
