@@ -5,7 +5,7 @@ from __future__ import annotations
 import copy
 import os
 from collections.abc import Callable, Iterator, Mapping
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from typing import Any
 
 import numpy as np
@@ -66,8 +66,11 @@ class Queries:
             jobs.append(job)
             return Recording(dict.fromkeys(job.record, Spikes(np.zeros(0, np.int64), np.zeros(0))))
 
-        # The core reads the inputs, for this as for any backend.
-        self._inputs = copy.deepcopy(inputs)
+        # The result keeps the inputs, which the caller may have changed by then.
+        self._inputs = inputs
+        with suppress(RuntimeError, TypeError):  # as for a tensor with a gradient
+            self._inputs = copy.deepcopy(inputs)
+        # The core reads them, for this as for any backend.
         pf.run(self._network, inputs, _OwnLoop(self._timing, silence), steps=steps)
         (self._job,) = jobs
         size = self._layout["ticks"] * self._job.steps * self._layout["input_size"]

@@ -4,6 +4,7 @@ import json
 from importlib import metadata
 from itertools import pairwise
 from pathlib import Path
+from types import MappingProxyType
 from typing import ClassVar
 
 import h5py
@@ -79,6 +80,8 @@ def test_queries_take_inputs_as_a_run_does_and_give_its_result(watch, equations,
     result = queries.result(equations(nir.read(watch), queries.spikes))
     assert result.symbols("next") == ["T", "P"]
     assert np.array_equal(result.spikes("next"), expected.spikes("next"))
+    frozen = MappingProxyType({"state": ["C", "T"], "action": "S"})
+    assert np.array_equal(Queries(watch, frozen).spikes, queries.spikes)
     with pytest.raises(pf.FHRRError, match="'Q'"):
         Queries(watch, {"state": "Q"})
     with pytest.raises(pf.FHRRError, match=r"shape \(3, 2\)"):
