@@ -17,6 +17,13 @@ Seed = int | np.random.SeedSequence | np.random.Generator
 # Radians per unit. With these, numbers within the bounds stay clear of the cut at pi.
 RATES = (1.2, 2.4)
 BOUNDS = (-1.3, 1.3)
+# On a grid of ticks, a slow change would round away in every element alike. So each element of a
+# coefficient has an offset, whose sign flips in every step. The offsets are phases that are spread
+# over 0.8 of a cycle, times 0.025: they cover two ticks in 100.
+SPREAD, DITHER = 0.8, 0.025
+# Rounding averages out over elements. With fewer than these, the memory is held in several copies,
+# each with other offsets. On 100 ticks, 32 elements leave an RMS error of 0.01.
+ELEMENTS, MOST_COPIES = 128, 4
 # In dimensions. A matrix takes their square in memory, so past this a sum is a product of powers.
 LARGEST_MATRIX = 256
 
@@ -42,11 +49,27 @@ def build(
 
     net = pf.Network(vocabulary={"X": line.bases[0]})
     now = net.input("signal", default=line.encode(signal(samples, window, seed)))
-    held = [net.state(f"coefficient {k}", initial=line.encode(0)) for k in range(order)]
-    for coefficient, weights in zip(held, advance, strict=True):
-        net.update(coefficient, _weighted_sum([*held, now], weights))
+    evenly = (np.arange(net.dimensions) + 0.5) / net.dimensions - 0.5
+    rates = line.phases[0]
+    evenly -= rates * (rates @ evenly) / (rates @ rates)  # so that they stand for the number 0
+    offsets = np.exp(2j * np.pi * SPREAD * evenly)
+    dither = net.state("dither", offsets)
+    net.update(dither, ~dither)
+    gains = DITHER * np.arange(1, 1 + np.clip(ELEMENTS // net.dimensions, 1, MOST_COPIES))
+    coefficients = []
+    for copy, gain in enumerate(gains):
+        names = [f"coefficient {k}" + "'" * copy for k in range(order)]
+        held = [net.state(name, pf.power(offsets, gain)) for name in names]
+        for coefficient, weights in zip(held, advance, strict=True):
+            swap = -gain * (1 + weights[:order].sum())  # takes the offsets off, and adds the next
+            net.update(coefficient, _weighted_sum([*held, now, dither], np.append(weights, swap)))
+        coefficients += held
+    # The answer keeps offsets of one tick, or a small one would round to 0 in every element.
+    left = DITHER / 2 - gains.mean() * recall.sum()
+    mean = np.append(np.tile(recall, len(gains)) / len(gains), left)
+    recalled = _weighted_sum([*coefficients, dither], mean)
     net.output("signal", now, decode=line)
-    net.output("recalled", _weighted_sum(held, recall), decode=line)
+    net.output("recalled", recalled, decode=line)
     return net
 
 

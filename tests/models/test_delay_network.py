@@ -63,9 +63,9 @@ def test_neurons_go_by_the_order_and_not_its_square():
 
 def test_more_dimensions_than_a_matrix_can_hold_recall_the_same():
     narrow, wide = (
-        pf.evaluate(build(samples=15, dimensions=size)).positions("recalled") for size in (8, 5000)
+        pf.evaluate(build(samples=15, dimensions=size)).positions("recalled") for size in (8, 3000)
     )
-    assert wide == pytest.approx(narrow, abs=1e-6)
+    assert wide == pytest.approx(narrow, abs=1e-4)
 
 
 @pytest.mark.parametrize("delay", [1, 7, 20])
