@@ -102,7 +102,7 @@ def _labelled(samples: Samples, table: str) -> Samples:
     labels, column = samples.labels or [], f"{table}: the column {brief(samples.label)}"
     counts = Counter(filter(None, labels))
     if len(counts) < 2:
-        found = f"the single class {brief(*counts)}" if counts else "no labels"
+        found = f"the single class {brief(next(iter(counts)))}" if counts else "no labels"
         raise InvalidValueError(
             f"{column} has {found}. A classifier needs two classes or more: add rows of "
             "another, or name another column with --label."

@@ -94,7 +94,7 @@ class PhasorClassifier(ClassifierMixin, BaseEstimator):  # type: ignore[misc]
         Raises:
             ValueError: A value is bad, or there is a single class.
         """
-        vars(self).pop("network_", None)  # a fit that fails must not leave half of two models
+        self.__dict__.pop("network_", None)  # a fit that fails must not leave half of two models
         trainer, gammas, rng = self._settings()
         table, labels = validate_data(self, X, y, **_TABLE)
         classes, codes = classes_of(labels)

@@ -138,4 +138,4 @@ def _relevant(table: Floats, classes: Ints) -> Bools:
     groups = len(np.unique(classes))
     least = stats.beta.isf(_SIGNIFICANCE, (groups - 1) / 2, (len(table) - groups) / 2)
     found = _separation(table, classes) > least
-    return found if found.any() else ~found
+    return np.asarray(found if found.any() else ~found)

@@ -50,7 +50,7 @@ def confusion_matrix(
     side = float(np.clip(3 + 0.3 * classes, 5, 12))
     with canvas.drawing(ax, side + 0.8, side) as axes:
         # An empty cell stays white and any other is tinted, so that a rare error still shows.
-        shown = np.ma.masked_equal(shares, 0)
+        shown = np.where(shares > 0, shares, np.nan)
         image = axes.imshow(shown, cmap=_tints(), vmin=0, vmax=1, interpolation="nearest")
         for row, column in np.argwhere(counts) if classes <= _COUNTED else ():
             colour = "white" if shares[row, column] > 0.5 else canvas.INK

@@ -25,7 +25,8 @@ def decode(
 
     def chunks() -> Iterator[tuple[Ints, Complex]]:
         for start in range(0, len(spikes.times), _CHUNK):
-            indices, times = (array[start : start + _CHUNK] for array in spikes)
+            chunk = slice(start, start + _CHUNK)
+            indices, times = spikes.indices[chunk], spikes.times[chunk]
             step, age = timing.locate(times, period, latency)
             read = (age < cycles) & (step >= 0) & (step < steps)
             yield step[read] * size + indices[read], phasors_at(times[read], period)

@@ -119,7 +119,8 @@ def checked(recording: Recording, network: Network, names: Iterable[str], origin
     for name in names:
         if name not in recording.spikes:
             raise SimulationError(f"{origin} gave no recording of {name!r}. Run it again.")
-        indices, times = (np.asarray(array) for array in recording.spikes[name])
+        cells, moments = recording.spikes[name]
+        indices, times = np.asarray(cells), np.asarray(moments)
         size = network.populations[name].size
         paired = indices.ndim == 1 and indices.shape == times.shape
         if not paired or not (np.isfinite(times).all() and _within(indices, size)):
