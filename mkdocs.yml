@@ -57,7 +57,10 @@ plugins:
               - "!^(operand_ports|is_elementwise|fixed_size|port_size|checked_vector|meaning)$"
 
 nav:
+  - Home: index.md
   - Tutorials:
+      - tutorials/from-a-phase-to-a-stopwatch.md
+      - tutorials/from-a-table-to-a-classifier.md
       - tutorials/adding-a-type-and-a-backend.md
   - Modelling:
       - modelling/writing-a-model.md
