@@ -1,4 +1,4 @@
-"""Time and memory."""
+"""CPU time and memory. Unlike wall time, they change little when the machine is busy."""
 
 import gc
 import statistics
@@ -8,23 +8,44 @@ import tracemalloc
 from collections.abc import Callable, Sequence
 from timeit import timeit
 
+import psutil
 
-def seconds(work: Callable[[], object], budget: float = 1.0) -> float:
-    """The least wall time of three runs or more, after one that warms caches and workers."""
+#: In seconds. The system counts a child's time in steps of 10 ms, so a round lasts many of those.
+ROUND = 0.3
+
+
+def cpu_clock() -> float:
+    """The CPU seconds of this process and of its children, such as a simulator's worker."""
+    own = psutil.Process()
+    running = [child.cpu_times() for child in own.children(recursive=True)]
+    ended = sum(each.children_user + each.children_system for each in [own.cpu_times(), *running])
+    return time.process_time() + ended + sum(each.user + each.system for each in running)
+
+
+def seconds(work: Callable[[], object]) -> float:
+    """The CPU time of one run, in the best of three rounds. A first run warms the caches."""
     work()
-    times: list[float] = []
-    while len(times) < 3 or sum(times) < budget:
-        start = time.perf_counter()
-        work()
-        times.append(time.perf_counter() - start)
-    return min(times)
+    rounds: list[float] = []
+    number = 1
+    while len(rounds) < 3:
+        spent = timeit(work, timer=cpu_clock, number=number)
+        if spent < ROUND:
+            number *= 2
+        else:
+            rounds.append(spent / number)
+    return min(rounds)
 
 
-def time_ratio(large: Callable[[], object], small: Callable[[], object], rounds: int = 9) -> float:
-    """The median over rounds. The two take turns, so a change in the machine's speed hits both."""
+def time_ratio(large: Callable[[], object], small: Callable[[], object], rounds: int = 5) -> float:
+    """The median over rounds, for work in this process.
+
+    The two take turns, so a change in the machine's speed hits both.
+    """
     small()
+    timer = time.process_time
     return statistics.median(
-        timeit(large, number=1) / timeit(small, number=5) * 5 for _ in range(rounds)
+        timeit(large, timer=timer, number=1) / timeit(small, timer=timer, number=5) * 5
+        for _ in range(rounds)
     )
 
 
@@ -40,4 +61,4 @@ def peak_bytes(work: Callable[[], object]) -> int:
 
 
 def process_seconds(command: Sequence[str]) -> float:
-    return seconds(lambda: subprocess.run(command, check=True, stdout=subprocess.DEVNULL), 3)
+    return seconds(lambda: subprocess.run(command, check=True, stdout=subprocess.DEVNULL))

@@ -13,8 +13,8 @@ EXPECTED = [after for _, _, after in stopwatch.TRANSITIONS]
 SWEEPS = {
     "jitter": ("jitter (cycles, standard deviation)", [0, 0.01, 0.02, 0.04, 0.06, 0.08, 0.1]),
     "loss": ("spikes lost", [0, 0.02, 0.05, 0.1, 0.15, 0.2, 0.3]),
-    "dead": ("dead neurons", [0, 0.02, 0.05, 0.1, 0.15, 0.2, 0.3]),
-    "rounding": ("rounding (time steps a cycle)", [2, 3, 4, 6, 8, 16, 32]),
+    "dead": ("dead cells", [0, 0.02, 0.05, 0.1, 0.15, 0.2, 0.3]),
+    "rounding": ("rounding (ticks a cycle)", [2, 3, 4, 6, 8, 16, 32]),
 }
 
 

@@ -1,15 +1,15 @@
-"""Prints the ratios of docs/measurements.md. Needs the extras `neuron`, `nest` and `brian2`."""
+"""Prints the ratios of docs/measurements.md. Needs the extras `all` and `dev`."""
 
 import subprocess
 import sys
 import sysconfig
 from collections.abc import Callable, Iterator
-from itertools import chain
+from itertools import chain, pairwise
 from pathlib import Path
 
 import numpy as np
 from baseline import bind_then_unbind
-from measure import peak_bytes, process_seconds, seconds, time_ratio
+from measure import peak_bytes, process_seconds, seconds
 from scaling import growth
 
 import portable_fhrr as pf
@@ -66,13 +66,13 @@ def against_the_baseline() -> Iterator[Row]:
 
 
 def growth_on_neuron() -> Iterator[Row]:
-    for dimensions in (250, 2500):
-        small, large = (
-            our_bind_then_unbind(pf.Vocabulary.random(["A", "B"], size, seed=0), "neuron")
-            for size in (dimensions, 10 * dimensions)
-        )
-        what = f"`neuron`, from {4 * dimensions:,} to {40 * dimensions:,} cells"
-        yield what, f"{time_ratio(large, small, rounds=3):.1f} times the time", ""
+    times = {}
+    for cells in (1000, 10_000, 100_000):
+        words = pf.Vocabulary.random(["A", "B"], cells // 4, seed=0)
+        times[cells] = seconds(our_bind_then_unbind(words, "neuron"))
+    for small, large in pairwise(times):
+        what = f"`neuron`, from {small:,} to {large:,} cells"
+        yield what, f"{times[large] / times[small]:.1f} times the time", f"{times[large]:.2g} s"
 
 
 def against_the_limit() -> Row:
@@ -123,7 +123,7 @@ def show(*cells: str) -> None:
 
 
 if __name__ == "__main__":
-    show("What", "Measured", "Time and peak memory")
+    show("What", "Measured", "CPU time and peak memory")
     show("---", "---", "---")
     for row in chain(against_the_baseline(), growth_on_neuron()):
         show(*row)
