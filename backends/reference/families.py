@@ -58,6 +58,7 @@ class StatefulCells:
         self._recent: deque[list[Floats]] = deque(maxlen=VOTES)
         # The first tick ends no step, so it counts as seen even if its spikes are lost.
         self._last_tick = site.schedule.timing.start(0)
+        self._heard: bytes | None = None
         self._store(neuron.start(site.population.size))
 
     def __call__(self, cycle: int) -> Floats:
@@ -84,7 +85,7 @@ class StatefulCells:
     def _store(self, memory: Complex) -> None:
         self._memory = np.array(memory, complex)
         self._memory.flags.writeable = False  # a change in place would count in every cycle
-        self._heard: bytes | None = None
+        self._heard = None
 
 
 class AccumulatorCells(StatefulCells):

@@ -40,7 +40,7 @@ def gates_in_a_loop() -> Network:
     commands = orthogonal_words(2, size)
     net = Network(vocabulary=commands)
     command = net.input("command", ["W1", "W0", "W1", None, "W0"])
-    load = cleanup(command, commands, 0.5, values=[[1j], [0]])
+    load = cleanup(command, commands, 0.5, values=control(np.pi / 2, SILENT))
     held, x = net.state("held", phasors(rng, size)), net.input("x", phasors(rng, 5, size))
     net.update(held, bundle(gate(x, load), veto(permute(held), load)))
     net.output("held", held)
@@ -54,7 +54,8 @@ def look_ups() -> Network:
     net = Network(vocabulary=keys)
     x = net.input("x", [turned(k[2], 0.7), -k[1], k[0], bundle(k[1], k[2], weights=[3, 1])])
     net.output("wide", cleanup(x, keys, 0.35, values=wide))
-    net.output("narrow", cleanup(permute(x), permute(k), 0.35, values=[[0], [1j], [-1]]))
+    narrow = control(SILENT, np.pi / 2, np.pi)
+    net.output("narrow", cleanup(permute(x), permute(k), 0.35, values=narrow))
     return net
 
 

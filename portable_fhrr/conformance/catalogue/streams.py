@@ -1,5 +1,7 @@
 """Cases of streams: inputs of plain numbers, silent steps, and delays of whole steps."""
 
+from typing import Any
+
 import numpy as np
 
 from ..._common.seeds import generator
@@ -36,7 +38,7 @@ def delay_line() -> Network:
     return net
 
 
-_NUMBERS = {
+_NUMBERS: dict[str, Any] = {
     "sample": [[0, 1, 5, 0.3], [16, np.nan, 5, 0.5], None, [7, -1, np.nan, 1]],
     "point": [0.62, None, np.nan, -1],
 }
