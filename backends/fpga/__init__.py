@@ -58,8 +58,15 @@ class _Verilog(Backend):
 class FpgaSimulated(_Verilog):
     """Simulates, clock by clock, the Verilog that `fpga` builds.
 
-    A cycle has `steps_per_cycle` ticks, and a clean-up scores `lanes` words at once. With a
-    `board`, a design that will not fit it is refused, and with `build`, `info` places it.
+    Args:
+        steps_per_cycle: The ticks in a cycle: a power of two from 64 to 4,096.
+        lanes: The words that a clean-up scores at once.
+        board: If given, a design that will not fit this board is refused, and an exported folder
+            has its top level. It is `icebreaker`, `ulx3s-25f` or `ulx3s-85f`.
+        build: Whether `info` builds the bitstream, and reports on it. That needs a board.
+
+    Raises:
+        InvalidValueError: An option's value cannot be used.
     """
 
     name = "fpga-simulated"
@@ -82,10 +89,19 @@ class FpgaSimulated(_Verilog):
 
 
 class Fpga(_Verilog):
-    """Talks to a `board` on the serial `port`. With no port it opens nothing.
+    """Talks to an FPGA board over a serial port. It has not yet run on one.
 
-    With `load`, a run first builds the bitstream and loads it. A board that is silent for
-    `timeout` seconds is asked again. The other options are those of `FpgaSimulated`.
+    Args:
+        port: The serial port, such as `/dev/ttyUSB1`. With none, nothing is opened.
+        board: `icebreaker`, `ulx3s-25f` or `ulx3s-85f`. A design that will not fit is refused.
+        load: Whether a run first builds the bitstream, and loads it with openFPGALoader.
+        timeout: The seconds of silence after which a request is sent again.
+        steps_per_cycle: The ticks in a cycle: a power of two from 64 to 4,096.
+        lanes: The words that a clean-up scores at once.
+        build: Whether `info` builds the bitstream, and reports on it.
+
+    Raises:
+        InvalidValueError: An option's value cannot be used.
     """
 
     name = "fpga"
