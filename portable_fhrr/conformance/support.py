@@ -7,8 +7,8 @@ from __future__ import annotations
 
 import json
 import math
-from collections import defaultdict
-from collections.abc import Iterable, Sequence
+from collections import Counter, defaultdict
+from collections.abc import Iterable, Mapping
 from dataclasses import asdict, fields
 from pathlib import Path
 from typing import Any
@@ -19,24 +19,15 @@ from .. import neurons
 from .._common.atomic import replacing
 from .._common.errors import FHRRError, FileError
 from ..backend import Coarseness
-from .report import (
-    Comparison,
-    Finding,
-    Outcome,
-    Report,
-    Verdict,
-    shown_error,
-    tally,
-    tolerance_rows,
-)
+from .case import Case
+from .report import Comparison, Finding, Outcome, Report, Verdict, tally
 from .suite import cases
+from .units import shown_resolution
 
 START, END = "<!-- support table: generated -->", "<!-- end of support table -->"
-#: Each case of these kinds has a row of its own, with the similarity of its answers.
-_WHOLE_NETWORKS = ("paper", "model")
-#: A backend with these outcomes alone has a line under the table in place of a column.
+_HEADINGS = ("Backend", "Resolution", "Margin", "Sums", "Decomposes", "Passed", "Not passed")
+#: A backend with these outcomes alone has a line under the table in place of a row.
 _IDLE = (Outcome.NOT_EXECUTED, Outcome.NOT_INSTALLED)
-_NOT_RUN = "not run"
 
 
 def merged(paths: Iterable[Path]) -> Report:
@@ -47,15 +38,18 @@ def merged(paths: Iterable[Path]) -> Report:
         try:
             report = json.loads(path.read_text(encoding="utf-8"))
             for name, facts in report["backends"].items():
-                for key in ("resolution", "margin", "coarseness"):
-                    if backends.get(name, facts).get(key) != facts.get(key):
+                known = backends.setdefault(name, {})
+                # A backend without accumulators declares no coarseness, which contradicts none.
+                declared = {key: facts[key] for key in ("resolution", "margin")}
+                if "coarseness" in facts:
+                    declared["coarseness"] = asdict(Coarseness(**facts["coarseness"]))
+                for key, value in declared.items():
+                    if known.setdefault(key, value) != value:
                         raise FileError(
                             f"{path} ran {name} at another {key} than an earlier report. "
                             "Give reports with the same options for each backend."
                         )
-                backends[name] = {key: facts[key] for key in ("resolution", "margin", "versions")}
-                if "coarseness" in facts:
-                    backends[name]["coarseness"] = asdict(Coarseness(**facts["coarseness"]))
+                known["versions"] = dict(facts["versions"])
             verdicts |= {(v["case"], v["backend"]): _verdict(v) for v in report["verdicts"]}
         except (OSError, ValueError, LookupError, TypeError, AttributeError) as error:
             raise FileError(
@@ -66,102 +60,87 @@ def merged(paths: Iterable[Path]) -> Report:
 
 
 def table(report: Report) -> str:
-    """Markdown: each backend's totals, the rows in which any does more than pass, and notes."""
-    rows: dict[str, list[str]] = defaultdict(list)
-    for case in cases(full=True, extensions=True):
-        kind = case.name.partition("/")[0]
-        rows[case.name if kind in _WHOLE_NETWORKS else kind].append(case.name)
-    suite = {name for members in rows.values() for name in members}
-    rows |= {f"check {v.case}": [v.case] for v in report if v.case not in suite}
-
-    verdicts = {name: [v for v in report if v.backend == name] for name in report.backends}
-    idle = [name for name, own in verdicts.items() if all(v.outcome in _IDLE for v in own)]
-    names = sorted(set(verdicts) - set(idle), key=lambda name: _column_order(report, name))
-    in_suite = [[v for v in verdicts[name] if v.case in suite] for name in names]
-    lines = [
-        ["", *(f"`{name}`" for name in names)],
-        ["---"] * (len(names) + 1),
-        *tolerance_rows(report, names),
-        ["cases", *(_totals(own, len(suite)) for own in in_suite)],
-        ["worst error", *(_worst_error(report, own) for own in in_suite)],
-        ["elements excused", *map(_excused, in_suite)],
-    ]
-    reasons: list[str] = []
-    for row, members in rows.items():
-        cells = [_cell([v for v in verdicts[n] if v.case in members], row, members) for n in names]
-        plain = all(text in (Outcome.PASSED, _NOT_RUN) for text, _ in cells)
-        if plain and not row.startswith(("paper/", "check ")):
+    """Markdown: a row for each group of backends that do not differ, and then notes."""
+    suite = {case.name: case for case in cases(full=True, extensions=True)}
+    rows: dict[tuple[str, ...], list[str]] = defaultdict(list)
+    notes: dict[str, list[str]] = defaultdict(list)
+    for name in sorted(report.backends, key=lambda name: _order(report, name)):
+        own = [verdict for verdict in report if verdict.backend == name]
+        if all(verdict.outcome in _IDLE for verdict in own):
+            notes[f"executed nothing: {tally(own)}."].append(name)
             continue
-        reasons += [why for _, why in cells if why and why not in reasons]
-        texts = [f"{text} ({reasons.index(why) + 1})" if why else text for text, why in cells]
-        lines.append([f"`{row}`", *texts])
-    lines.append(["versions", *(_versions(report, name) for name in names)])
+        ran = {suite[verdict.case]: verdict for verdict in own if verdict.case in suite}
+        rows[(*_declared(report.backends[name]), *_found(ran, len(suite)))].append(name)
+        for verdict in own:
+            if note := _note(verdict, verdict.case in suite):
+                notes[note].append(name)
 
+    lines = [_HEADINGS, *((_listed(names), *cells) for cells, names in rows.items())]
+    head, *body = (f"| {' | '.join(line)} |\n" for line in lines)
     blocks = [
-        "".join(f"| {' | '.join(line)} |\n" for line in lines),
-        "".join(f"{number}. {reason}\n" for number, reason in enumerate(reasons, 1)),
-        *(f"`{name}` executed nothing: {tally(verdicts[name])}.\n" for name in idle),
+        "".join([head, "|---" * len(_HEADINGS) + "|\n", *body]),
+        "".join(f"- {_listed(names)} {note}\n" for note, names in notes.items()),
     ]
     return "\n".join(block for block in blocks if block)
 
 
-def _column_order(report: Report, name: str) -> tuple[bool, float, str]:
-    return name != "reference", report.backends[name]["resolution"] or math.inf, name
+def _order(report: Report, name: str) -> tuple[float, float, bool, str]:
+    resolution, margin = (report.backends[name][key] for key in ("resolution", "margin"))
+    return margin or math.inf, resolution or math.inf, name != "reference", name
 
 
-def _totals(verdicts: Sequence[Verdict], total: int) -> str:
-    if not verdicts:
-        return _NOT_RUN
-    missing = total - len(verdicts)
-    return f"{tally(verdicts)}; {missing} {_NOT_RUN}" if missing else tally(verdicts)
+def _listed(names: Iterable[str]) -> str:
+    return ", ".join(f"`{name}`" for name in names)
 
 
-def _worst_error(report: Report, verdicts: Sequence[Verdict]) -> str:
-    """That of an operation, since a source's only shows how the input was rounded."""
-    shares = [(f.share, v) for v in verdicts if (f := v.departure or v.worst) and not f.is_source]
-    return shown_error(report, max(shares, key=lambda pair: pair[0])[1]) if shares else "-"
+def _declared(facts: Mapping[str, Any]) -> list[str]:
+    resolution, margin, coarseness = map(facts.get, ("resolution", "margin", "coarseness"))
+    return [
+        "-" if resolution is None else shown_resolution(resolution),
+        "-" if margin is None else f"{margin:.2g}",
+        str(Coarseness(**coarseness)) if coarseness else "-",
+    ]
 
 
-def _cell(verdicts: Sequence[Verdict], row: str, members: Sequence[str]) -> tuple[str, str | None]:
-    """The text, and the reason if not all passed."""
-    if not verdicts:
-        return _NOT_RUN, None
-    others = sorted((v for v in verdicts if not v), key=lambda v: v.outcome is not Outcome.FAILED)
-    if others:
-        first = others[0]
-        text = str(first.outcome)
-        if first.rounding and first.outcome is Outcome.FAILED:
-            text += " by rounding alone"
-        if (count := sum(v.outcome is first.outcome for v in others)) < len(members):
-            text += f" in {count} of {len(members)}"
-        case = f", `{first.case}`" if len(members) > 1 else ""
-        return text, f"`{first.backend}`{case}: {' '.join(str(first.reason).split())}"
-    parts = [str(Outcome.PASSED)]
-    if row.startswith("check ") or row.partition("/")[0] in _WHOLE_NETWORKS:
-        parts += _departures_of_answers(verdicts[0])
-    return "; ".join(parts), None
+def _types(case: Case) -> set[str]:
+    return {case.network.populations[name].neuron.kind for name in case.network.carriers}
 
 
-def _departures_of_answers(verdict: Verdict) -> list[str]:
-    """How far a whole network's answers are from the algebra's, where three decimals show it."""
-    if verdict.difference:
-        return [verdict.difference]
-    parts = []
-    if verdict.similarity is not None and round(verdict.similarity, 3) < 1:
-        parts.append(f"similarity {verdict.similarity:.3f}")
-    if distance := round(max((o.distance or 0 for o in verdict.outputs), default=0), 3):
-        parts.append(f"positions {distance:.3f}")
-    return parts
+def _found(ran: Mapping[Case, Verdict], total: int) -> list[str]:
+    """The types that were decomposed, the number of passes, and what became of the other cases."""
+    executed = {case: verdict for case, verdict in ran.items() if verdict.populations}
+    known = {kind for case in executed for kind in _types(case)}
+    native = {finding.neuron for verdict in executed.values() for finding in verdict.populations}
+
+    lacking: Counter[str] = Counter()
+    others: dict[str, list[str]] = defaultdict(list)
+    for case, verdict in ran.items():
+        if verdict.outcome is Outcome.UNSUPPORTED:
+            if blamed := sorted(k for k in _types(case) - known if k in str(verdict.reason)):
+                lacking[blamed[0]] += 1
+            else:
+                others["past a limit"].append(case.name)
+        elif not verdict:
+            others[verdict.outcome].append(case.name)
+    rest = [f"{count} for lack of `{kind}`" for kind, count in sorted(lacking.items())]
+    rest += [f"{why}: {_listed(sorted(names))}" for why, names in sorted(others.items())]
+    if len(ran) < total:
+        rest.append(f"{total - len(ran)} not run")
+    passed = f"{sum(map(bool, ran.values()))} of {total}"
+    return [_listed(sorted(known - native)) or "nothing", passed, "; ".join(rest) or "-"]
 
 
-def _excused(verdicts: Sequence[Verdict]) -> str:
-    findings = [finding for verdict in verdicts for finding in verdict.populations]
-    elements = sum(f.elements for f in findings if not f.is_source)
-    return f"{sum(f.excused for f in findings):,} of {elements:,}" if elements else "-"
-
-
-def _versions(report: Report, backend: str) -> str:
-    return ", ".join(map(" ".join, report.backends[backend]["versions"].items())) or "-"
+def _note(verdict: Verdict, in_suite: bool) -> str | None:
+    """For a checked model, a case that went wrong, or a whole model with another answer."""
+    is_model = verdict.case.startswith(("paper/", "model/"))
+    is_plain = verdict.passed and not (is_model and verdict.answers_differ)
+    if in_suite and (is_plain or verdict.outcome is Outcome.UNSUPPORTED):
+        return None
+    outcome = str(verdict.outcome)
+    if verdict.rounding and verdict.outcome is Outcome.FAILED:
+        outcome += " by rounding alone"
+    why = " ".join((verdict.reason or verdict.difference or "").split()).removesuffix(".")
+    return f"on `{'' if in_suite else 'check '}{verdict.case}`: {outcome}{why and f'; {why}'}."
 
 
 def _finding(entry: dict[str, Any]) -> Finding:
