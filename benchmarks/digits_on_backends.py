@@ -1,4 +1,4 @@
-"""The digits model on a backend, beside the algebra: python benchmarks/digits_on_backends.py nest"""
+"""The digits on a backend, beside the algebra: python benchmarks/digits_on_backends.py nest"""
 
 import argparse
 

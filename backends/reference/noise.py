@@ -36,8 +36,8 @@ class Noise:
         self.loss = real_number(loss, "loss", 0, 1)
         self.dead = real_number(dead, "dead", 0, 1)
         if rounding is not None:
-            rounding = whole_number(rounding, "rounding (steps a cycle)")
-            real_number(rounding, "rounding (steps a cycle)", 1, 1e9)
+            rounding = whole_number(rounding, "rounding (ticks a cycle)")
+            real_number(rounding, "rounding (ticks a cycle)", 1, 1e9)
         self.rounding, self.intercept = rounding, intercept
         try:
             self.seed = whole_number(seed, "seed", minimum=0)
