@@ -1,6 +1,7 @@
 """The suite's cases on our own backends."""
 
 from dataclasses import replace
+from pathlib import Path
 
 import numpy as np
 import pytest
@@ -11,6 +12,8 @@ from portable_fhrr.conformance import cases, catalogue, random_network
 
 BACKENDS = ["reference", "neuron", "nest", "brian2", "spinnaker-emulated", "fpga-simulated"]
 LAYER_TOOLS = ["snntorch", "norse", "rockpool", "spyx", "sinabs"]
+#: Sinabs multiplies all ticks at once. snnTorch reads every weight in each, and takes minutes.
+SLOW_TICK_BY_TICK = {"random/large", "paper/spatial-memory", "model/spatial-memory-2d"}
 TOO_LARGE_AS_LAYERS = {"bundle/many-elements", "count/bundle-cells"}
 BUILT_IN = {
     kind
@@ -45,10 +48,11 @@ def test_case_passes(backend, case):
 
 
 def layer_runs():
-    """The tools run one file and give the same spikes, so two of them run every case."""
+    """The tools run one file and give the same spikes, so only two run more than the required."""
     for tool in LAYER_TOOLS:
         for case in cases(full=True, extensions=True):
-            if case.required or tool in ("snntorch", "sinabs"):
+            affordable = tool == "snntorch" and case.name not in SLOW_TICK_BY_TICK
+            if case.required or affordable or tool == "sinabs":
                 slow = not (case.required or (case.quick and tool == "snntorch"))
                 marks = [pytest.mark.backend(tool), *[pytest.mark.full] * slow]
                 yield pytest.param(tool, case, marks=marks, id=f"{tool}-{case.name}")
@@ -74,6 +78,11 @@ def test_the_quick_tier_has_every_kind_of_case_and_of_neuron():
     assert kinds(cases(extensions=True)) == kinds(cases(full=True, extensions=True))
     assert types_of(cases()) == neurons.ORIGINAL_TYPES
     assert types_of(cases(extensions=True)) == BUILT_IN
+
+
+def test_every_released_case_is_still_there_and_no_extension():
+    released = (Path(__file__).parents[1] / "samples" / "cases-6efdb36.txt").read_text().split()
+    assert {case.name for case in cases(*released)} == set(released)
 
 
 def test_names_are_unique():
