@@ -4,7 +4,9 @@ from functools import partial
 from typing import Any
 
 from ...graph.network import Network
+from ...graph.passes.decomposition import decomposed
 from ...io.model_source import get_model
+from ...neurons import ORIGINAL_TYPES
 from ..case import Case
 from .kinds import full_case
 
@@ -20,7 +22,12 @@ def _small(model: str, parameters: dict[str, Any], suffix: str = "", **how: Any)
     return Case(f"model/{model}{suffix}", build, sensitive=True, **how)
 
 
+def _in_original_types(name: str, **parameters: Any) -> Network:
+    return decomposed(_model(name, **parameters), lambda neuron: type(neuron) in ORIGINAL_TYPES)
+
+
 _SWITCH = {"Off": {"Press": "On"}, "On": {"Press": "Off"}}
+_SHORT_DELAY = {"order": 2, "window": 3, "delay": 2, "samples": 4, "dimensions": 8}
 
 CASES = (
     Case(
@@ -49,12 +56,13 @@ CASES = (
         quick=False,
     ),
     _small("function", {"values": [0.5, 1, -0.5], "dimensions": 16}, quick=False),
-    _small(
-        "delay-network",
-        {"order": 2, "window": 3, "delay": 2, "samples": 4, "dimensions": 8},
-        quick=False,
-        extension=True,
+    # A released case, so it is no extension and has only the released types.
+    full_case(
+        "model/delay-network",
+        partial(_in_original_types, "delay-network", **_SHORT_DELAY),
+        sensitive=True,
     ),
+    _small("delay-network", _SHORT_DELAY, suffix="-transforms", quick=False, extension=True),
     _small(
         "language",
         {"sentences": ["bad", "mist"], "capacity": 32, "dimensions": 48},
