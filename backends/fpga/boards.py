@@ -31,7 +31,8 @@ ICE40 = Family("ice40", ((2048, 2), (1024, 4), (512, 8), (256, 16)), 1024, 64, 1
 class Resources(NamedTuple):
     memory_blocks: int
     multipliers: int
-    flip_flops: int
+    #: Each is a look-up table of four inputs, with a flip-flop.
+    logic_cells: int
 
 
 @dataclass(frozen=True)
@@ -98,10 +99,12 @@ BOARDS = {
     )
 }
 
+#: What a logic cell can hold of a memory that is made of logic.
+BITS_A_CELL = 16
 _REMEDIES = {
     "memory_blocks": "Use fewer dimensions, words, ticks or lanes, or record fewer populations",
     "multipliers": "Use fewer matrices",
-    "flip_flops": "Use fewer operations or lanes, or record fewer populations",
+    "logic_cells": "Use fewer operations or lanes, or record fewer populations",
 }
 
 
@@ -109,10 +112,15 @@ def estimate(costs: Mapping[str, Cost], family: Family) -> Resources:
     def multipliers(product: tuple[int, int]) -> int:
         return math.prod(-(-width // family.multiplier_width) for width in product)
 
+    def logic_cells(cost: Cost) -> int:
+        """Nearly every flip-flop has a look-up table before it."""
+        small = (each for each in cost.memories if not _blocks(each, family))
+        return cost.flip_flops + sum(each.width * each.depth for each in small) // BITS_A_CELL
+
     return Resources(
         sum(_blocks(memory, family) for cost in costs.values() for memory in cost.memories),
         sum(multipliers(product) for cost in costs.values() for product in cost.products),
-        sum(cost.flip_flops for cost in costs.values()),
+        sum(logic_cells(cost) for cost in costs.values()),
     )
 
 
@@ -134,7 +142,7 @@ def require_fit(costs: Mapping[str, Cost], board: Board) -> None:
     other = f"give the option board={roomy[0]}" if roomy else "use fpga-simulated with no board"
     raise UnsupportedError(
         f"The design needs about {sum(shares.values()):,} "
-        f"{resource.replace('_flops', '-flops').replace('_', ' ')}, and the {board.title} has "
+        f"{resource.replace('_', ' ')}, and the {board.title} has "
         f"{getattr(board.capacity, resource):,}. The largest share is that of {culprit}, with "
         f"{shares[culprit]:,}. {_REMEDIES[resource]}; or {other}."
     )

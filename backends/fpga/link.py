@@ -39,8 +39,8 @@ module fhrr_top (
 {body}endmodule
 """
 LINK = "the serial link"
-#: Those of the receiver, the sender and the state machines, as Yosys counts them.
-LINK_FLIP_FLOPS = 400
+#: The logic cells of the receiver, the sender and the state machines, from placed designs.
+LINK_LOGIC = 1100
 
 
 class Link:
@@ -77,7 +77,7 @@ class Link:
         ports = _same("clk rst rx tx busy start count address item answered answer_item")
         ports |= _same("answer_item_valid answer_item_ready")
         ports["overflow"] = module.wire("flags", 16 * flags, "overflow")
-        module.part("link", shape, LINK_FLIP_FLOPS, **ports)
+        module.part("link", shape, LINK_LOGIC, **ports)
         module.ram(16, self.buffer)
 
         sizes, beats = list(schedule.inputs.values()) or [0], schedule.query_beats

@@ -69,6 +69,16 @@ def test_what_will_not_fit_is_refused_and_nothing_is_written(count, size, messag
     assert not list(tmp_path.iterdir())
 
 
+def test_too_much_logic_is_refused():
+    net = pf.Network(4)
+    x = net.input("x")
+    for _ in range(48):
+        x = pf.accumulate(x)
+    net.output("y", x)
+    with pytest.raises(UnsupportedError, match=r"logic cells, and the ULX3S 25F has 24,288"):
+        pf.get_backend("fpga", steps_per_cycle=64).lower(net)
+
+
 def test_a_vocabulary_that_does_not_fit_is_left_off_the_board():
     net = pf.Network(vocabulary=pf.Vocabulary.random([f"W{k}" for k in range(60)], 256, seed=0))
     net.output("inverse", pf.invert(net.input("x")))
@@ -81,6 +91,8 @@ def assert_placed(facts):
     assert facts["placed"]["fmax_mhz"] >= facts["clock_mhz"]
     used, estimated = (facts[key]["memory_blocks"] for key in ("placed", "estimated"))
     assert abs(used - estimated) <= 2 + used / 5
+    logic = facts["placed"].get("luts") or facts["placed"]["logic_cells"]
+    assert logic / 2 < facts["estimated"]["logic_cells"] < 1.25 * logic
 
 
 @BUILDS
