@@ -97,7 +97,7 @@ def _declared(facts: Mapping[str, Any]) -> list[str]:
     resolution, margin, coarseness = map(facts.get, ("resolution", "margin", "coarseness"))
     return [
         "-" if resolution is None else shown_resolution(resolution),
-        "-" if margin is None else f"{margin:.2g}",
+        "-" if margin is None else f"{margin:.3g}",
         str(Coarseness(**coarseness)) if coarseness else "-",
     ]
 
