@@ -8,7 +8,7 @@ from __future__ import annotations
 import json
 import math
 from collections import Counter, defaultdict
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import asdict, fields
 from pathlib import Path
 from typing import Any
@@ -25,7 +25,7 @@ from .suite import cases
 from .units import shown_resolution
 
 START, END = "<!-- support table: generated -->", "<!-- end of support table -->"
-_HEADINGS = ("Backend", "Resolution", "Margin", "Sums", "Decomposes", "Passed", "Not passed")
+_HEADINGS = ("Backend", "Resolution", "Margin", "Passed", "What else differs")
 #: A backend with these outcomes alone has a line under the table in place of a row.
 _IDLE = (Outcome.NOT_EXECUTED, Outcome.NOT_INSTALLED)
 
@@ -70,7 +70,7 @@ def table(report: Report) -> str:
             notes[f"executed nothing: {tally(own)}."].append(name)
             continue
         ran = {suite[verdict.case]: verdict for verdict in own if verdict.case in suite}
-        rows[(*_declared(report.backends[name]), *_found(ran, len(suite)))].append(name)
+        rows[_row(report.backends[name], ran, len(suite))].append(name)
         for verdict in own:
             if note := _note(verdict, verdict.case in suite):
                 notes[note].append(name)
@@ -93,21 +93,26 @@ def _listed(names: Iterable[str]) -> str:
     return ", ".join(f"`{name}`" for name in names)
 
 
-def _declared(facts: Mapping[str, Any]) -> list[str]:
+def _row(facts: Mapping[str, Any], ran: Mapping[Case, Verdict], total: int) -> tuple[str, ...]:
     resolution, margin, coarseness = map(facts.get, ("resolution", "margin", "coarseness"))
-    return [
+    remarks = [f"coarse accumulators ({Coarseness(**coarseness)})"] if coarseness else []
+    remarks += _departures(ran)
+    if len(ran) < total:
+        remarks.append(f"{total - len(ran)} not run")
+    return (
         "-" if resolution is None else shown_resolution(resolution),
         "-" if margin is None else f"{margin:.3g}",
-        str(Coarseness(**coarseness)) if coarseness else "-",
-    ]
+        f"{sum(map(bool, ran.values()))} of {total}",
+        "; ".join(remarks) or "-",
+    )
 
 
 def _types(case: Case) -> set[str]:
     return {case.network.populations[name].neuron.kind for name in case.network.carriers}
 
 
-def _found(ran: Mapping[Case, Verdict], total: int) -> list[str]:
-    """The types that were decomposed, the number of passes, and what became of the other cases."""
+def _departures(ran: Mapping[Case, Verdict]) -> Iterator[str]:
+    """The types that were decomposed, and what became of the cases that did not pass."""
     executed = {case: verdict for case, verdict in ran.items() if verdict.populations}
     known = {kind for case in executed for kind in _types(case)}
     native = {finding.neuron for verdict in executed.values() for finding in verdict.populations}
@@ -119,15 +124,15 @@ def _found(ran: Mapping[Case, Verdict], total: int) -> list[str]:
             if blamed := sorted(k for k in _types(case) - known if k in str(verdict.reason)):
                 lacking[blamed[0]] += 1
             else:
-                others["past a limit"].append(case.name)
+                others["refused at a limit"].append(case.name)
         elif not verdict:
             others[verdict.outcome].append(case.name)
-    rest = [f"{count} for lack of `{kind}`" for kind, count in sorted(lacking.items())]
-    rest += [f"{why}: {_listed(sorted(names))}" for why, names in sorted(others.items())]
-    if len(ran) < total:
-        rest.append(f"{total - len(ran)} not run")
-    passed = f"{sum(map(bool, ran.values()))} of {total}"
-    return [_listed(sorted(known - native)) or "nothing", passed, "; ".join(rest) or "-"]
+    if known - native:
+        yield f"decomposes {_listed(sorted(known - native))}"
+    for kind, count in sorted(lacking.items()):
+        yield f"{count} unsupported for lack of `{kind}`"
+    for why, names in sorted(others.items()):
+        yield f"{why}: {_listed(sorted(names))}"
 
 
 def _note(verdict: Verdict, in_suite: bool) -> str | None:

@@ -53,10 +53,7 @@ def row_of(backend, markdown):
 def test_it_shows_what_a_backend_declares_and_what_was_not_run(table, report):
     ran = len(report.verdicts)
     counts = [f"{ran} of {len(SUITE)}", f"{len(SUITE) - ran} not run"]
-    assert row_of("reference", table(report).output) == [
-        *["1e-06 rad", "0.005", "-", "nothing"],
-        *counts,
-    ]
+    assert row_of("reference", table(report).output) == ["1e-06 rad", "0.005", *counts]
 
 
 def test_backends_share_a_row_unless_they_differ(table, report):
@@ -72,11 +69,12 @@ def test_it_tells_a_missing_type_from_a_limit_and_from_a_decomposition(table, re
     backend.lowerings = dict.fromkeys(neurons.ORIGINAL_TYPES)
     selection = cases("accumulate/capacity", "phase-transform/awkward", extensions=True)
     large = changed(report, outcome=Outcome.UNSUPPORTED, reason="Too large.", populations=[])
-    *_, decomposed, _, rest = row_of(
-        "reference", table(run_suite(backend, selection), large).output
-    )
-    assert decomposed == "`phase-transform`"
-    assert rest.startswith("1 for lack of `accumulator`; past a limit: `paper/stopwatch`;")
+    remarks = row_of("reference", table(run_suite(backend, selection), large).output)[-1]
+    assert remarks.split("; ")[:3] == [
+        "decomposes `phase-transform`",
+        "1 unsupported for lack of `accumulator`",
+        "refused at a limit: `paper/stopwatch`",
+    ]
 
 
 def test_a_pass_with_another_answer_says_why(table, report):
