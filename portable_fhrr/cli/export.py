@@ -82,7 +82,9 @@ def command(
         kind = "folder"
         if (path := as_path(output) / PACE_FILE).is_file():
             pace = json.loads(path.read_text(encoding="utf-8"))
-        advice = f" Next: python {Path(output, 'run.py')}, then portable-fhrr decode {output}"
+        advice = (
+            f" Next: {exported_folders.run_command(output)}, then portable-fhrr decode {output}"
+        )
     else:
         stored = with_defaults(network, stimuli_of(network, values), steps)
         if (values or steps) and all(stored.inputs.values()):

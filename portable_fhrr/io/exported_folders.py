@@ -81,6 +81,18 @@ def export(
         shutil.rmtree(draft, ignore_errors=True)
 
 
+def run_command(folder: str | os.PathLike[str]) -> str:
+    """The command that runs an exported folder, as advice to the user."""
+    command = f"python {Path(folder, 'run.py')}"
+    try:
+        settings = json.loads((as_path(folder) / "run.json").read_text(encoding="utf-8"))
+        # A folder for a board on a serial port does nothing until it is told where to run.
+        needs_place = not (settings["port"] or settings["simulate"])
+    except (OSError, KeyError, TypeError, ValueError):
+        return command
+    return f"{command} --simulate (or --port PORT for a board)" if needs_place else command
+
+
 def decode(folder: str | os.PathLike[str]) -> Result:
     """The result of an exported folder whose `run.py` has been run.
 
@@ -93,7 +105,7 @@ def decode(folder: str | os.PathLike[str]) -> Result:
     source = as_path(folder)
     manifest = _read_manifest(source)
     if not (source / SPIKE_FILE).is_file():
-        raise FileError(f"{source} has no {SPIKE_FILE} yet. Run: python {source / 'run.py'}")
+        raise FileError(f"{source} has no {SPIKE_FILE} yet. Run: {run_command(source)}")
     network = nir_file.load(source / MODEL)
     stimuli, steps = resolve(network, None, None)
     try:
