@@ -52,6 +52,9 @@ def confusion_matrix(
         # An empty cell stays white and any other is tinted, so that a rare error still shows.
         shown = np.where(shares > 0, shares, np.nan)
         image = axes.imshow(shown, cmap=_tints(), vmin=0, vmax=1, interpolation="nearest")
+        if ax is None:
+            # With square cells, the layout leaves long names too little room at the left edge.
+            axes.set_aspect("auto")
         for row, column in np.argwhere(counts) if classes <= _COUNTED else ():
             colour = "white" if shares[row, column] > 0.5 else canvas.INK
             axes.text(column, row, counts[row, column], ha="center", va="center", color=colour)

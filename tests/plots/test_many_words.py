@@ -39,3 +39,16 @@ def test_a_confusion_matrix_counts_true_labels_by_row():
     assert (counts[0, 1], counts[2, 2], len(counts)) == ("1", "2", 11)
     with pytest.raises(pf.FHRRError, match="19 true labels for 20 steps"):
         pf.plots.confusion_matrix(result, labels[1:])
+
+
+@pytest.mark.parametrize("length", [1, 9, 15])
+def test_a_confusion_matrix_keeps_its_lettering_on_the_page(length):
+    names = [letter * length for letter in "abc"]
+    words = pf.Vocabulary.random(names, 64, seed=0)
+    net = pf.Network(64, words)
+    net.output("label", pf.cleanup(net.input("x"), words))
+    figure = pf.plots.confusion_matrix(pf.run(net, {"x": names}), names)
+    figure.draw_without_rendering()
+    for axes in figure.axes:
+        box = axes.yaxis.label.get_window_extent()
+        assert 0 <= box.x0 < box.x1 <= figure.bbox.x1
