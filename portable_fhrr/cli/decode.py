@@ -3,6 +3,7 @@ import click
 from ..io.exported_folders import decode
 from . import common
 from .answers import check_destinations, deliver, keys_option
+from .display import show
 
 
 @click.command("decode")
@@ -17,4 +18,8 @@ def command(
 ) -> None:
     """Print the answers in the spikes that an exported folder wrote."""
     check_destinations(save, plot, keys)
-    deliver(decode(folder), as_json, save, plot, keys, every_step)
+    result = decode(folder)
+    deliver(result, as_json, save, plot, keys, every_step)
+    if result.backend == "fpga" and not as_json:
+        # The spike file does not say where it was made, and this backend's name suggests a board.
+        show("If run.py was given --simulate, they were simulated, and not run on a board.")
