@@ -56,8 +56,8 @@ def _format_version(graph: Group) -> int:
     found = header.text("format") if "format" in header.members else None
     if found == STOCK_FORMAT:
         raise FileError(
-            "It is a stock circuit, written by `export --stock` for other NIR tools, and the "
-            "network cannot be recovered from it. Export the model without --stock."
+            "It is a stock circuit, which is for other NIR tools, and the network cannot be "
+            "recovered from it. Export the model without --stock or --format."
         )
     if found == LAYERS_FORMAT:
         raise FileError(

@@ -88,8 +88,8 @@ def _decoded(data: bytes, path: Path) -> str:
     text = data.decode(encoding, errors="portable_fhrr.mark")
     if "\0" in text or data.startswith(b"\x80"):  # the second is how a pickle starts
         raise FileError(
-            f"{path} is neither text nor a NumPy, MATLAB or HDF5 file. Save it as one of these; "
-            "workbooks, pickles and word2vec's binary files are not read."
+            f"{path} is neither text nor a NumPy, MATLAB or HDF5 file. Workbooks, pickles and "
+            "word2vec's binary files are not read. Save a workbook as CSV UTF-8."
         )
     return text
 

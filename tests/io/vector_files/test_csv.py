@@ -112,7 +112,7 @@ REFUSED = {
     "headings astray": ("e9,e1,e2\n0.5,1,2\n", "out of order"),
     "one complex cell": ("10.5,20j,30\n", "column 2: '20j' is complex, but most"),
     "total": ("A,1.5,2\nB,2,3\nTotal,3.5,5\n", "line 3: this row is a total"),
-    "binary": (bytes(range(256)), "neither text nor"),
+    "binary": (bytes(range(256)), "neither text nor.*workbook as CSV"),
     "open quote": ('1,2,"' + "3" * 200_000, "quotes are closed"),
 }
 
