@@ -7,7 +7,7 @@ import numpy as np
 from ..._common.arrays import Floats
 from ..._common.errors import FileError, brief
 from ..vector_files.cells import is_imaginary, is_number, label_of, value_of
-from ..vector_files.rows import NOT_UTF8, column
+from ..vector_files.rows import NOT_UTF8, column, wrong_encoding
 from ..vector_files.table import TOTALS, require_one_decimal_mark
 from .sheet import TRUTH_VALUES, Sheet, is_gap
 
@@ -75,7 +75,4 @@ def labels_in(sheet: Sheet, k: int) -> list[str | None]:
 
 def require_decoded(text: str, sheet: Sheet, what: str) -> None:
     if NOT_UTF8 in text:
-        raise FileError(
-            f"{sheet.path}, {what} {brief(text)} is not in UTF-8 or UTF-16. "
-            "Save the file as CSV UTF-8."
-        )
+        raise FileError(f"{sheet.path}, {what} {wrong_encoding(text)}")

@@ -22,7 +22,7 @@ from . import quarantine
 from .array_files import select_from_npz
 from .embeddings import read_embeddings
 from .headings import are_numbered
-from .rows import NOT_UTF8, read_lines
+from .rows import NOT_UTF8, read_lines, wrong_encoding
 from .selection import Request, Selection
 from .table import Table, read_table
 from .units import UNITS, check_unit, from_phases
@@ -213,10 +213,7 @@ def _words_in_table(
             )
     for name in [] if renamed else names or []:
         if NOT_UTF8 in name:
-            raise FileError(
-                f"{path}: the name {brief(name)} is not in UTF-8 or UTF-16. "
-                "Save the file as CSV UTF-8."
-            )
+            raise FileError(f"{path}: the name {wrong_encoding(name)}")
     return names, values
 
 

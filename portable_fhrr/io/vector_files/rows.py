@@ -138,3 +138,9 @@ def _numbers(sample: Sequence[str], mark: str) -> list[list[str]]:
     rows = [[c for c in row.cells if is_number(c)] for s in sample for row in split_at([s], mark)]
     # Spaces also separate the words of a title, such as "Run 2".
     return [row for row in rows if len(row) > (mark == " ")]
+
+
+def wrong_encoding(cell: str) -> str:
+    """What to say of a cell that holds `NOT_UTF8`."""
+    shown = brief(cell.replace(NOT_UTF8, "?"))
+    return f"{shown} is not in UTF-8 or UTF-16. Save the file as CSV UTF-8."

@@ -15,7 +15,7 @@ from ..._common.errors import FileError, brief
 from .cells import is_forced_text, is_imaginary, is_missing, is_number, label_of, value_of
 from .columns import sorted_columns
 from .headings import header_and_body, headings_of
-from .rows import CSV_CELLS, NOT_UTF8, Row, split_rows
+from .rows import CSV_CELLS, NOT_UTF8, Row, split_rows, wrong_encoding
 
 TOTALS = {"total", "totals", "sum"}
 _THOUSANDS = re.compile(r"[+-]?[1-9]\d{0,2},\d{3}")
@@ -100,7 +100,7 @@ def _fault(cell: str, width: int) -> str:
     if not cell:
         return f"there is no value, and each row needs {width}. {silent}"
     if NOT_UTF8 in cell:
-        return f"{brief(cell)} is not in UTF-8 or UTF-16. Save the file as CSV UTF-8."
+        return wrong_encoding(cell)
     if is_missing(cell):
         return f"{brief(cell)} is not a finite number. {silent}"
     return f"{brief(cell)} is not a number. Write it as 1.25 or 0.6+0.8i, with no unit or formula."

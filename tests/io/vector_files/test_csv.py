@@ -158,7 +158,7 @@ def test_words_stand_in_rows_or_in_columns(saved, content):
 @pytest.mark.parametrize(
     ("content", "cause"),
     [
-        ("Caf\xe9,1.5,2\n".encode("cp1252"), "Save the file as CSV UTF-8"),
+        ("Caf\xe9,1.5,2\n".encode("cp1252"), r"'Caf\?' .* Save the file as CSV UTF-8"),
         ("A,1.5,2\nA,3,4\n", "'A' is listed 2 times"),
         ("A\x07b,1.5,2\n", "cannot be the name of a word"),
         ("e0,e1,e2\n" + CLEAN, "may name words or elements"),
