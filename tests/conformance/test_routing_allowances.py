@@ -53,7 +53,7 @@ def test_a_coarse_accumulator_passes_only_if_it_is_declared(summing, tmp_path):
     assert not report.verdicts[0].excused
     (tmp_path / "report.json").write_text(json.dumps(report.as_json()))
     table = support.table(support.merged([tmp_path / "report.json"]))
-    assert "| accumulator | 3 units, 14 phases |" in table
+    assert "coarse accumulators (3 units, 14 phases)" in table
 
 
 @pytest.mark.parametrize(
